@@ -68,15 +68,29 @@ class Kernel:
         large = self.function.n_instructions() >= _SMALLEST_NATIVE
         return Native(self.function) if large else None
 
-    def bound(self, inputs: np.ndarray, outputs: np.ndarray, count: int) -> Any:
-        """A buffer, and a call that fills `outputs` from `inputs` for `count` instances."""
+    def mapped(self, count: int) -> casadi.Function:
+        """The function of `count` instances, one in each column; in machine code once it is."""
         compiled = self.native.function if self.native else None
         key = count, compiled is not None
         if key not in self._maps:
             if len(self._maps) > 16:
                 self._maps.clear()
             self._maps[key] = (self.function if compiled is None else compiled).map(count)
-        mapped = self._maps[key]
+        return self._maps[key]
+
+    def note_use(self, instances: int) -> bool:
+        """Count evaluations towards a build. Returns whether no further change will come."""
+        if not self.native or self.native.settled:
+            return True
+        self.evaluations += instances
+        if self.evaluations > _HOT_EVALUATIONS:
+            self.evaluations = _HOT_EVALUATIONS - _EVALUATIONS_BETWEEN_LOOKS
+            self.native.advance()
+        return self.native.settled
+
+    def bound(self, inputs: np.ndarray, outputs: np.ndarray, count: int) -> Any:
+        """A buffer, and a call that fills `outputs` from `inputs` for `count` instances."""
+        mapped = self.mapped(count)
         buffer, call = mapped.buffer()
         if inputs.size:
             buffer.set_arg(0, memoryview(inputs))  # type: ignore[arg-type]
@@ -196,13 +210,7 @@ class _Evaluator:
 
     def _count(self) -> None:
         for part in self._interpreted:
-            kernel, count = part.kernel, len(part.addresses)
-            kernel.evaluations += count
-            assert kernel.native is not None
-            if kernel.evaluations > _HOT_EVALUATIONS:
-                kernel.evaluations -= _EVALUATIONS_BETWEEN_LOOKS
-                kernel.native.advance()
-            if kernel.native.settled:
+            if part.kernel.note_use(len(part.addresses)):
                 self._bind()
                 return
 
