@@ -123,6 +123,15 @@ class Equations:
         """The kept derivatives, those by each address times its weight."""
         return self.problem.transposed(self._data(weights)).T
 
+    def columns(self, addresses: np.ndarray) -> np.ndarray:
+        """The kept derivatives by a few addresses, in ascending order, as one dense row each."""
+        problem = self.problem
+        which = np.searchsorted(addresses, problem.addresses).clip(max=len(addresses) - 1)
+        hit = addresses[which] == problem.addresses
+        places = which[hit] * problem.size + problem.row_of_entry[problem.slots[hit]]
+        dense = np.bincount(places, self._slopes[hit], len(addresses) * problem.size)
+        return dense.reshape(len(addresses), problem.size)
+
     def factor(self, weights: np.ndarray, scale: np.ndarray) -> Solve | None:
         """A solver for `matrix(weights)`, or None if it is singular or not finite."""
         if not self.problem.size:

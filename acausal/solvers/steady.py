@@ -8,8 +8,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from acausal.compiler.flatten import Kind
 from acausal.compiler.program import Program
-from acausal.errors import SolverError, listing
+from acausal.errors import ModelError, SolverError, listing
+from acausal.solvers.basin import (
+    TOLERANCE,
+    Transient,
+    dry_states,
+    feeds_itself,
+    implicit_step,
+    is_linear,
+)
 from acausal.solvers.dae import choose_states
 from acausal.solvers.diagnosis import explain, unknown_text
 from acausal.solvers.events import Events
@@ -20,7 +29,6 @@ from acausal.solvers.problem import Equations
 from acausal.solvers.signals import Schedule
 from acausal.solvers.simulation import Simulation
 
-TOLERANCE = 1e-9
 MOST_PSEUDO_STEPS = 400
 _ROUGH = 1e-3
 _MOST_PATH_STEPS = 12
@@ -53,7 +61,7 @@ class Steady:
             raise SolverError(flat.unsteady)
         switched: list[str] = []
         for _ in range(_MOST_SETTINGS):
-            if near is None or not self._follow(near):
+            if near is None or self._is_under_way(near) or not self._follow(near):
                 self._relax(near, starts)
             if not self.program.triggers.size:
                 return
@@ -74,14 +82,21 @@ class Steady:
 
     def _newton(self, origin: np.ndarray, rate: float) -> Newton:
         """An implicit Euler step of 1/rate seconds; with no rate, the steady equations."""
-        values, size, starts = self.values, self.size, self.program.starts
+        return implicit_step(self.dae, self.equations, self.nominal, origin, rate)
 
-        def place(unknowns: np.ndarray) -> None:
-            values[:size] = unknowns
-            values[size : 2 * size] = rate * (unknowns - origin)
+    def _is_under_way(self, near: np.ndarray) -> bool:
+        """Whether it is a moment of a run, which has a basin, rather than a solution to track."""
+        if not near[self.size : 2 * self.size].any():
+            return False
+        self.values[: self.size] = near[: self.size]
+        self._prepare()
+        return self._has_basins() and not self._is_assisted()
 
-        weights = self.dae.weights(rate)
-        return Newton(self.equations, place, weights, self.nominal, starts.lower, starts.upper)
+    def _has_basins(self) -> bool:
+        return bool(self.dae.is_state.any()) and not is_linear(self.dae)
+
+    def _is_assisted(self) -> bool:
+        return self._assistance in self.dae.stack.gather
 
     def _balance(self, guess: np.ndarray, tolerance: float) -> np.ndarray | None:
         return self._newton(guess, 0.0).run(guess, tolerance, 10)
@@ -116,9 +131,12 @@ class Steady:
         self._prepare()
         rest = values.copy()
         failures: list[_Stuck] = []
-        for route in self._routes(rest[:size]):
+        transient = self._transient(near, starts)
+        for index, route in enumerate(self._routes(rest[:size], transient)):
             try:
                 route()
+                if transient and index and not self._is_assisted():
+                    self._refuse_crossing(transient)
                 if self._is_left_open():
                     self._integrate(rest, near, starts)
                 if (violation := self.monitor.violation(values)) is None:
@@ -130,6 +148,48 @@ class Steady:
                 values[self._assistance] = 0.0
         clearest = max(failures, key=lambda failure: failure.decided)
         raise SolverError(f"{program.flat.name}: no steady state was found. {clearest.why()}")
+
+    def _transient(self, near: np.ndarray | None, starts: dict[int, float]) -> Transient | None:
+        """The transient from the start, unless `homotopy` offers a quicker way from rest."""
+        program, values = self.program, self.values
+        given = {q: v for q, v in starts.items() if program.flat.kinds[q] == Kind.VARIABLE}
+        if not self._has_basins():
+            return None
+        if self._is_assisted() and not given:
+            rest, states = values[: self.size].copy(), dry_states(self.dae)
+            if not (states.any() and feeds_itself(self._newton(rest, 100.0), states, rest)):
+                return None
+        if near is not None:
+            values[: self.size] = near[: self.size]
+        guess = values.copy()
+        # Guesses may contradict each other, and then only those of the states count.
+        for fixed, first in ((given, True), ({}, False))[near is not None :]:
+            with contextlib.suppress(ModelError, SolverError):
+                make_consistent(self.dae, values, fixed, first)
+                return Transient(self.dae, values, self.nominal)
+            values[:] = guess
+        return None
+
+    def _ride(self, transient: Transient) -> None:
+        """Follow a transient to its end, and damp one that does not settle."""
+        if transient.settle():
+            return
+        if (state := transient.runaway()) is not None:
+            cure = "so nothing balances what flows there. Add a sink or a source, or use simulate()"
+            raise _Stuck(lambda: f"{self._trend(transient, state)}, {cure}.", decided=True)
+        self._march(transient.last, 1e-2, 4.0)
+
+    def _trend(self, transient: Transient, state: int) -> str:
+        trend = "rising" if transient.last[state] > transient.first[state] else "falling"
+        return f"From this start, {self.program.addresses.name(state)} keeps {trend}"
+
+    def _refuse_crossing(self, transient: Transient) -> None:
+        if (state := transient.runaway()) is not None and transient.has_left_behind(state):
+            raise SolverError(
+                f"{self.program.flat.name}: no steady state was found. "
+                f"{self._trend(transient, state)}. There is a stable one across a barrier, at "
+                f"{unknown_text(self.program, self.values, state)}; start nearer to it."
+            )
 
     def _is_left_open(self) -> bool:
         """Whether the steady equations have a continuum of solutions, as an insulated body's do."""
@@ -154,9 +214,12 @@ class Steady:
             raise _Stuck(functools.partial(str, error)) from None
         self.values[:size], self.values[size:] = run[:size], settled[size:]
 
-    def _routes(self, rest: np.ndarray) -> Iterator[Callable[[], None]]:
-        assisted = self._assistance in self.dae.stack.gather
-        if assisted:
+    def _routes(
+        self, rest: np.ndarray, transient: Transient | None
+    ) -> Iterator[Callable[[], None]]:
+        if transient:
+            yield lambda: self._ride(transient)
+        if assisted := self._is_assisted():
             yield lambda: self._wean(rest, 1.0)
         yield lambda: self._march(rest, 1e-2, 4.0)
         if assisted:
@@ -189,6 +252,9 @@ class Steady:
 
     def _march(self, unknowns: np.ndarray, step: float, growth: float) -> None:
         """Implicit Euler with growing steps, until the steady equations hold."""
+        # Only on the way from rest can a state be far from where it ends.
+        watched = dry_states(self.dae) & (step < 1 and self._is_assisted())
+        path, steady = np.zeros(self.size), None
         left_range, failures = None, 0
         change, clock, milestone = np.zeros(self.size), 0.0, (0.0, 0)
         for count in range(MOST_PSEUDO_STEPS):
@@ -201,13 +267,18 @@ class Steady:
                 continue
             failures, clock = 0, clock + step
             milestone = (clock, count) if clock > 2 * milestone[0] else milestone
-            change = (found - unknowns) / np.maximum(abs(unknowns), self.nominal)
+            scale = np.maximum(abs(unknowns), self.nominal)
+            change, path = (found - unknowns) / scale, path + abs(found - unknowns)
             unknowns, moved = found, abs(change[self.dae.is_state]).max(initial=0)
             outside = self.monitor.violation(self.values)
             left_range = (left_range or outside) if outside else None
             if step >= _LONGEST_STEP or (moved < 1e-2 and step > 1):
-                if self._balance(unknowns, TOLERANCE) is not None:
-                    return
+                # A slow state has hardly set out, and Newton could carry it over a barrier.
+                reach = 4 * path + 1e-4 * scale if step < _LONGEST_STEP else np.inf
+                if steady is None or (abs(steady - unknowns) <= reach)[watched].all():
+                    steady = self._balance(unknowns, TOLERANCE)
+                    if steady is not None and (abs(steady - unknowns) <= reach)[watched].all():
+                        return
                 if step >= _LONGEST_STEP and moved < 1e-7:
                     self._newton(unknowns, 0.0).place(unknowns)
                     return

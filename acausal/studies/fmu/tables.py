@@ -13,6 +13,7 @@ from acausal.compiler.program import Program
 from acausal.errors import ModelError
 from acausal.model import Model
 from acausal.results import Point, Run
+from acausal.solvers.basin import dry_states
 from acausal.solvers.dae import Dae
 from acausal.solvers.initialise import Initialisation
 from acausal.solvers.settings import start_values
@@ -52,6 +53,7 @@ def write_model(
         source.define(name, value)
     source.table("double", "exported_values", exported)
     source.table("char", "is_state", dae.is_state)
+    source.table("char", "is_dry", dry_states(dae))
     source.problem("dynamic", dae.dynamic)
     instant = Initialisation(dae)
     source.problem("instant", instant.problem, instant.unknowns)

@@ -159,6 +159,10 @@ static int track_settings(Instance *m) {
 /* Implicit Euler with growing steps, from the present values to a steady state. */
 static int march(Instance *m, double step, double factor) {
     State *s = &m->s;
+    /* Only on the way from rest can a state be far from where it ends. */
+    int from_rest = step < 1;
+    double *path = m->excess;
+    memset(path, 0, N * sizeof(double));
     COPY(m->guess, s->values, N);
     for (int count = 0, failures = 0; count < 400 && failures <= 12; count++) {
         int last = step >= LONGEST_PSEUDO_STEP;
@@ -172,10 +176,17 @@ static int march(Instance *m, double step, double factor) {
         for (int i = 0; i < N; i++) {
             double size = fmax(fabs(m->guess[i]), s->nominal[i]);
             if (is_state[i]) moved = fmax(moved, fabs(m->x[i] - m->guess[i]) / size);
+            path[i] += fabs(m->x[i] - m->guess[i]);
         }
         COPY(m->guess, m->x, N);
         if (last || (moved < 1e-2 && step > 1)) {
-            if (pseudo_step(m, 0, TOLERANCE, 8, NOISE)) return 1;
+            int found = pseudo_step(m, 0, TOLERANCE, 8, NOISE);
+            /* A slow state has hardly set out, and Newton could carry it over a barrier. */
+            for (int i = 0; found && from_rest && !last && i < N; i++) {
+                double reach = 4 * path[i] + 1e-4 * fmax(fabs(m->guess[i]), s->nominal[i]);
+                found = !is_dry[i] || fabs(m->x[i] - m->guess[i]) <= reach;
+            }
+            if (found) return 1;
             COPY(s->values, m->guess, N);
             if (last && (moved < 1e-7 || moved > 0.05)) return moved < 1e-7;
         }
@@ -183,6 +194,109 @@ static int march(Instance *m, double step, double factor) {
         step = next;
     }
     return 0;
+}
+
+/* Whether raising a state outside the fluid raises its own rate, as it does on a barrier's flank. Over
+ * an implicit step, a state that restores itself loses part of a nudge. */
+static int feeds_itself(Instance *m) {
+    System system = {&steady, m->s.nominal, lower_bounds, upper_bounds, NULL, m->x, NULL, 100};
+    COPY(m->x, m->s.values, N);
+    if (!factor_afresh(m, &system)) return 0;
+    for (int i = 0; i < N; i++) {
+        if (!is_dry[i]) continue;
+        for (int row = 0; row < N; row++) m->residual[row] = 0;
+        for (int k = 0; k < steady.terms; k++) {
+            const Term *term = &steady.term[k];
+            if (abs(term->by) != i + 1) continue;
+            int row = 0;
+            while (steady.starts[row + 1] <= term->slot) row++;
+            m->residual[row] += m->slopes[k];
+        }
+        solve(m, m->residual, m->step);
+        if (m->step[i] < -1e-13 || m->step[i] > 1.01) return 1;
+    }
+    return 0;
+}
+
+/* The weight with which one of some values of these ages extrapolates to the present. */
+static double extrapolation(const double *ages, int count, int one) {
+    double weight = 1;
+    for (int k = 0; k < count; k++) weight *= k == one ? 1 : ages[k] / (ages[k] - ages[one]);
+    return weight;
+}
+
+/* Backward differentiation of order 3 from consistent values, until the steps are long. A state's
+ * error is measured against the range that it has covered, so that a slow departure is resolved. */
+static int follow_transient(Instance *m, double (*work)[N + 1]) {
+    double *values = m->s.values, *low = work[4], *high = work[5], *rates = work[6];
+    double *predicted = work[7], *origin = work[8], since[4] = {0}, ages[4], speed = 1e-9;
+    for (int i = 0; i < N; i++) {
+        work[0][i] = low[i] = high[i] = values[i];
+        rates[i] = is_state[i] ? values[N + i] : 0;
+        speed = fmax(speed, fabs(rates[i]) / fmax(fabs(values[i]), m->s.nominal[i]));
+    }
+    double step = 1e-3 / speed;
+    for (int count = 0, kept = 1, rejections = 0; count < 6000 && rejections <= 25; count++) {
+        int order = kept > 1 ? kept - 1 : 1;
+        double rate = 0, error = INFINITY, most = 0;
+        for (int k = 0; k < kept; k++) ages[k] = since[k] + step;
+        for (int i = 0; i < N; i++) origin[i] = 0, predicted[i] = kept > 1 ? 0 : step * rates[i];
+        for (int k = 0; k < kept; k++) {
+            double weight = extrapolation(ages, kept, k);
+            double slope = k < order ? extrapolation(ages, order, k) / ages[k] : 0;
+            rate += slope;
+            for (int i = 0; i < N; i++) {
+                predicted[i] += weight * work[k][i];
+                origin[i] += slope * work[k][i];
+            }
+        }
+        for (int i = 0; i < N; i++) {
+            origin[i] /= rate;
+            m->x[i] = clip(predicted[i], lower_bounds[i], upper_bounds[i]);
+        }
+        System bdf = {&steady, m->s.nominal, lower_bounds, upper_bounds, NULL, origin, NULL, rate};
+        if (newton(m, &bdf, 1e-6, 6, NOISE)) {
+            double *covered = m->trial, share = kept > 1 ? step / ages[kept - 1] : 0.5;
+            for (int i = 0; i < N; i++) {
+                covered[i] = (fmax(high[i], m->x[i]) - fmin(low[i], m->x[i])) / m->scale[i];
+                if (is_state[i]) most = fmin(1, fmax(most, covered[i]));
+            }
+            error = 0;
+            for (int i = 0; i < N; i++) {
+                double allowed = (1e-4 * covered[i] + 1e-7 * most + 1e-10) * m->scale[i];
+                if (is_state[i]) error = fmax(error, share * fabs(m->x[i] - predicted[i]) / allowed);
+            }
+        }
+        rejections = error <= 1 ? 0 : rejections + 1;
+        if (!rejections) {
+            kept += kept < 4;
+            for (int k = kept - 1; k > 0; k--) {
+                COPY(work[k], work[k - 1], N);
+                since[k] = ages[k - 1];
+            }
+            for (int i = 0; i < N; i++) {
+                work[0][i] = m->x[i];
+                low[i] = fmin(low[i], m->x[i]);
+                high[i] = fmax(high[i], m->x[i]);
+            }
+            if (step > LONGEST_PSEUDO_STEP) return 1;
+        }
+        step *= clip(0.8 * pow(fmax(error, 1e-9), -1.0 / (order + 1)), 0.1, 2);
+    }
+    return 0;
+}
+
+/* The steady state in whose basin rest lies, unless `homotopy` offers a quicker way to it. */
+static int settle_from_rest(Instance *m) {
+    double *values = m->s.values;
+    fill_rest(m, values);
+    adopt_charges(values);
+    if (IS_ASSISTED && !feeds_itself(m)) return 0;
+    System system = instant_system(m, &instant);
+    double (*work)[N + 1] = malloc(9 * sizeof *work);
+    int found = work && solve_instant(m, &system, TOLERANCE) && follow_transient(m, work);
+    free(work);
+    return found && march(m, LONGEST_PSEUDO_STEP, 4) && violation(m, values) < 0;
 }
 
 /* Marches from rest with the assistance that `homotopy` offers, then removes that by stages. */
@@ -233,6 +347,7 @@ static void load_settings(Instance *m) {
 static int find_start(Instance *m) {
     int changed = memcmp(m->s.settings, exported_settings, SETTINGS * sizeof(double)) != 0;
     if (START == FROM_REST && changed && solve_start(m, TOLERANCE, 1)) return 1;
+    if (START == FROM_STEADY && changed && settle_from_rest(m)) return 1;
     if (track_settings(m) && (START != FROM_STEADY || violation(m, m->s.values) < 0)) return 1;
     if (START != FROM_STEADY) return 0;
     load_settings(m);
