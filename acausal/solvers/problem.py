@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from acausal.compiler.kernel import Stack
-from acausal.compiler.structure import inverse, matching, triangular_order
+from acausal.solvers.elimination import Elimination
 
 Solve = Callable[[np.ndarray], np.ndarray]
 _ROUND_OFF = 2e-13
@@ -27,8 +27,8 @@ class Problem:
     def __init__(self, stack: Stack, rows: np.ndarray, column_of: np.ndarray) -> None:
         self.stack, self.column_of, self.size = stack, column_of, len(rows)
         self._index(rows)
-        if self.size > 1:
-            self._index(rows[self._elimination_order()])
+        self.elimination = Elimination(self.row_of_entry, self.indices, self.size)
+        self._index(rows[self.elimination.order])
 
     def _index(self, rows: np.ndarray) -> None:
         self.rows = rows
@@ -44,22 +44,6 @@ class Problem:
         self.row_of_entry = unique // max(self.size, 1)
         self.indptr = np.searchsorted(unique, np.arange(self.size + 1) * self.size).astype(np.int32)
 
-    def _elimination_order(self) -> np.ndarray:
-        """Block-triangular order, and COLAMD's within a block. It is found once, from the pattern.
-
-        Entries between blocks are hidden from COLAMD: a value that every cell reads causes no
-        fill once it is known, but would spoil the order.
-        """
-        data = np.random.default_rng(0).uniform(1, 2, len(self.indices))
-        matrix = self.transposed(data).T
-        if (matching(matrix) < 0).any():
-            return np.arange(self.size)
-        column_of, block, level = triangular_order(matrix)
-        entries = matrix.tocoo()
-        entries.data *= block[entries.row] == block[inverse(column_of, self.size)[entries.col]]
-        entries.eliminate_zeros()
-        return np.lexsort((splu(entries.T.tocsc()).perm_c, block, level))
-
     def transposed(self, data: np.ndarray) -> sparse.csc_array:
         return sparse.csc_array((data, self.indices, self.indptr), shape=(self.size, self.size))
 
@@ -73,11 +57,12 @@ class Equations:
         self._jacobian = problem.stack.jacobian[0]
         self._slopes = np.zeros(len(problem.entries))
         self._noise: np.ndarray = np.zeros(problem.size)
+        self._scaled = np.zeros(len(problem.indices))
         self._reach: np.ndarray | None = None
 
     @functools.cached_property
     def _matrix(self) -> sparse.csc_array:
-        return self.problem.transposed(np.zeros(len(self.problem.indices)))
+        return self.problem.elimination.blank()
 
     def residual(self) -> np.ndarray:
         return self._residual(self.values)[self.problem.rows]
@@ -105,7 +90,7 @@ class Equations:
         """
         if self._reach is None:
             problem = self.problem
-            entries = abs(self._matrix.data) * states[problem.indices]
+            entries = abs(self._scaled) * states[problem.indices]
             self._reach = np.bincount(problem.row_of_entry, entries, problem.size)
             self._reach[self._reach == 0] = np.inf
         return bool((abs(residual) <= change * self._reach + self._noise).all())
@@ -139,11 +124,12 @@ class Equations:
         data = self._data(weights) * scale[self.problem.indices]
         if not np.isfinite(data.sum()):
             return None
-        self._matrix.data, self._reach = data, None
+        elimination, size = self.problem.elimination, self.problem.size
+        self._matrix.data, self._scaled, self._reach = elimination.filled(data), data, None
         self._noise = _ROUND_OFF * np.bincount(self.problem.row_of_entry, abs(data), len(scale))
         try:
             factors = splu(self._matrix, permc_spec="NATURAL", relax=1, panel_size=1)
         except RuntimeError:
             return None
         scale = scale.copy()
-        return lambda residual: factors.solve(residual, "T") * scale
+        return lambda residual: factors.solve(elimination.padded(residual), "T")[:size] * scale
