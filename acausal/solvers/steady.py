@@ -35,6 +35,7 @@ _MOST_PATH_STEPS = 12
 _MOST_STAGES = 40
 _MOST_SETTINGS = 10
 _LONGEST_STEP = 1e10
+_FINE_MESH = 300
 # A march is given up when its clock has not doubled in this many steps.
 _PATIENCE = 100
 
@@ -220,21 +221,22 @@ class Steady:
         if transient:
             yield lambda: self._ride(transient)
         if assisted := self._is_assisted():
-            yield lambda: self._wean(rest, 1.0)
+            # Short steps would follow the fluid as it settles, front by front, through a fine mesh.
+            yield lambda: self._wean(rest, 1.0, 1.0 if self.size > _FINE_MESH else 1e-2)
         yield lambda: self._march(rest, 1e-2, 4.0)
         if assisted:
-            yield lambda: self._wean(rest, 30.0)
+            yield lambda: self._wean(rest, 30.0, 1e-2)
         self.values[: self.size] = rest
         with contextlib.suppress(SolverError):
             make_consistent(self.dae, self.values)
             rest = self.values[: self.size].copy()
         yield lambda: self._march(rest, 1e-4, 2.0)
 
-    def _wean(self, rest: np.ndarray, level: float) -> None:
+    def _wean(self, rest: np.ndarray, level: float, step: float) -> None:
         """Settle the model that `homotopy` simplifies, then take its assistance away by stages."""
         values = self.values
         values[self._assistance] = level
-        self._march(rest, 1e-2, 4.0)
+        self._march(rest, step, 4.0)
         shrink = 0.3
         for _ in range(_MOST_STAGES):
             near = values[: self.size].copy()
@@ -253,7 +255,7 @@ class Steady:
     def _march(self, unknowns: np.ndarray, step: float, growth: float) -> None:
         """Implicit Euler with growing steps, until the steady equations hold."""
         # Only on the way from rest can a state be far from where it ends.
-        watched = dry_states(self.dae) & (step < 1 and self._is_assisted())
+        watched = dry_states(self.dae) & (step <= 1 and self._is_assisted())
         path, steady = np.zeros(self.size), None
         left_range, failures = None, 0
         change, clock, milestone = np.zeros(self.size), 0.0, (0.0, 0)

@@ -160,7 +160,7 @@ static int track_settings(Instance *m) {
 static int march(Instance *m, double step, double factor) {
     State *s = &m->s;
     /* Only on the way from rest can a state be far from where it ends. */
-    int from_rest = step < 1;
+    int from_rest = step <= 1;
     double *path = m->excess;
     memset(path, 0, N * sizeof(double));
     COPY(m->guess, s->values, N);
@@ -327,7 +327,8 @@ static int relax(Instance *m, double level, double step, double factor) {
 
 /* Returns whether one was found, even if it breaks a limit, which is then reported. */
 static int find_steady(Instance *m) {
-    static const double routes[][3] = {{1, 1e-2, 4}, {0, 1e-2, 4}, {30, 1e-2, 4}, {0, 1e-4, 2}};
+    static const double routes[][3] = {
+        {1, N > 300 ? 1 : 1e-2, 4}, {0, 1e-2, 4}, {30, 1e-2, 4}, {0, 1e-4, 2}};
     int found = 0;
     for (int k = 0; k < 4; k++) {
         if (routes[k][0] > 0 && !IS_ASSISTED) continue;
