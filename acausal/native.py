@@ -1,7 +1,8 @@
 """Machine code for hot CasADi functions, where a C compiler is present.
 
-A library is cached under the hash of the function that it computes, so it cannot go stale. It is
-built without contraction or builtins, and so gives the same bits as CasADi's interpreter.
+A library is cached under the hash of the function that it computes, of the generator and of the
+processor's instruction sets, so it cannot go stale. It is built without contraction or builtins,
+and so gives the same bits as CasADi's interpreter.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ import atexit
 import contextlib
 import functools
 import hashlib
+import itertools
 import os
 import platform
 import shutil
@@ -18,13 +20,15 @@ import tempfile
 import threading
 import weakref
 from pathlib import Path
+from typing import Any
 
 import casadi
 
 from acausal.errors import ModelError
+from acausal.simd import source, targets
 from acausal.storage import atomic_path, cache_folder
 
-_FLAGS = ("-O2", "-fPIC", "-shared", "-ffp-contract=off", "-fno-builtin", "-w")
+_FLAGS = ("-fPIC", "-shared", "-ffp-contract=off", "-fno-builtin", "-fno-math-errno", "-w")
 _MOST_OPERATIONS = 200_000
 _MOST_SECONDS = 120
 _known: weakref.WeakSet[Native] = weakref.WeakSet()
@@ -46,25 +50,50 @@ def _digest(data: bytes) -> str:
 
 
 class Native:
-    """The compiled twin of an SX function: found in the cache, or built in the background."""
+    """The compiled twin of an SX function from one dense column to another.
 
-    def __init__(self, source: casadi.Function) -> None:
-        self.source = source
-        self.function: casadi.Function | None = None
-        self.settled = not _enabled() or source.n_instructions() > _MOST_OPERATIONS
+    It is found in the cache, or built in the background. With `single` it is built without SIMD
+    lanes, which is faster for one instance.
+    """
+
+    def __init__(self, function: casadi.Function, single: bool = False) -> None:
+        self.interpreted = function
+        self.single = single
+        self.settled = not _enabled() or function.n_instructions() > _MOST_OPERATIONS
+        self._library: casadi.Importer | None = None
         self._process: subprocess.Popen[bytes] | None = None
         if not self.settled:
-            identity = (source.serialize(), casadi.__version__, platform.machine(), _FLAGS)
-            self._key = _digest(repr(identity).encode())
+            self._untried = [targets.SCALAR] if single else targets.available(function)
+            build = casadi.__version__, platform.machine(), _FLAGS, self._untried
+            self._key = _digest(repr((function.serialize(), source.identity(), build)).encode())
             self._load()
             _known.add(self)
+
+    @property
+    def built(self) -> bool:
+        return self._library is not None
+
+    def mapped(self, count: int) -> casadi.Function:
+        """The function of `count` instances, one in each column; in machine code once built."""
+        if self._library is None:
+            return self.interpreted.map(count)
+        if count <= source.MOST_INSTANCES:
+            return casadi.external(f"kernel_{count}", self._library)
+        blocks, rest = divmod(count, source.MOST_INSTANCES)
+        whole = self.mapped(source.MOST_INSTANCES).map(blocks)
+        if not rest:
+            return whole
+        columns = casadi.MX.sym("columns", self.interpreted.size1_in(0), count)
+        first, last = casadi.horzsplit(columns, [0, count - rest, count])
+        results = casadi.horzcat(whole(first), self.mapped(rest)(last))
+        return casadi.Function(f"kernel_{count}", [columns], [results])
 
     def _load(self) -> None:
         for path in cache_folder("native").glob(f"{self._key}-*.so"):
             with contextlib.suppress(OSError, RuntimeError):
                 # Loading a truncated library would crash the process.
                 if path.stem.endswith(_digest(path.read_bytes())):
-                    self.function = casadi.external(self.source.name(), str(path))
+                    self._library = casadi.Importer(str(path), "dll")
                     self.settled = True
 
     def advance(self, wait: bool = False) -> None:
@@ -74,31 +103,28 @@ class Native:
                 other._collect(wait)
             if not self.settled and not _running:
                 self._load()
-            if not self.settled and not _running:
+            while not self.settled and not _running:
                 self._start()
-                if wait and self._process:
+                if wait and self in _running:
                     self._collect(wait)
 
     def _start(self) -> None:
-        compiler = _find_compiler()
-        self.settled = True
-        if compiler is None:
-            return
-        with contextlib.suppress(OSError):
-            self._folder = tempfile.mkdtemp(prefix="acausal-")
-            generator = casadi.CodeGenerator("kernel.c")
-            generator.add(self.source)
-            Path(self._folder, "kernel.c").write_text(generator.dump())
-            self._process = subprocess.Popen(
-                [compiler, *_FLAGS, "kernel.c", "-o", "kernel.so", "-lm"],
-                cwd=self._folder,
-                env=os.environ | {"TMPDIR": self._folder},
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,
-            )
-            self.settled = False
-            _running.add(self)
+        compiler, target = _find_compiler(), self._untried[0]
+        code = compiler and source.write(self.interpreted, target.lanes)
+        if compiler and code:
+            with contextlib.suppress(OSError):
+                self._folder = tempfile.mkdtemp(prefix="acausal-")
+                Path(self._folder, "kernel.c").write_text(code)
+                self._process = subprocess.Popen(
+                    [compiler, *_FLAGS, *target.flags, "kernel.c", "-o", "kernel.so", "-lm"],
+                    cwd=self._folder,
+                    env=os.environ | {"TMPDIR": self._folder},
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    start_new_session=True,
+                )
+                _running.add(self)
+        self.settled = self not in _running
 
     def _collect(self, wait: bool) -> None:
         assert self._process is not None
@@ -119,15 +145,33 @@ class Native:
                     draft.write_bytes(library)
                 self._load()
         shutil.rmtree(self._folder, ignore_errors=True)
-        self.settled = True
+        # A compiler that refuses one instruction set may accept the next.
+        self._untried = self._untried[1:]
+        refused = (self._process.returncode or 0) > 0
+        self.settled = not (refused and self._untried)
         _running.discard(self)
 
 
 def compile_function(function: casadi.Function) -> casadi.Function | None:
     """The compiled twin of an SX function, waiting for the build; None if there can be none."""
-    twin = Native(function)
+    symbols = function.sx_in()
+    inputs, outputs = _nonzeros(symbols), _nonzeros(function.call(symbols))
+    twin = Native(casadi.Function("kernel", [inputs], [outputs]), single=True)
     twin.advance(wait=True)
-    return twin.function
+    if not twin.built:
+        return None
+    arguments = function.mx_in()
+    shapes = [function.sparsity_out(i) for i in range(function.n_out())]
+    ends = itertools.accumulate((shape.nnz() for shape in shapes), initial=0)
+    pieces = casadi.vertsplit(twin.mapped(1)(_nonzeros(arguments)), list(ends))
+    results = list(map(casadi.sparsity_cast, pieces, shapes))
+    names = function.name_in(), function.name_out()
+    return casadi.Function(function.name(), arguments, results, *names)
+
+
+def _nonzeros(matrices: list[Any]) -> Any:
+    columns = (casadi.sparsity_cast(m, casadi.Sparsity.dense(m.nnz())) for m in matrices)
+    return casadi.vertcat(*columns)
 
 
 def compile_all() -> None:

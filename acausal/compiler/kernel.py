@@ -17,9 +17,11 @@ from acausal.compiler.lower import SX, Column, Columns
 from acausal.native import Native
 
 # A kernel is compiled to C once it has run about as long as the compiler would.
-_SMALLEST_NATIVE = 150
 _HOT_EVALUATIONS = 8_000
 _EVALUATIONS_BETWEEN_LOOKS = 1_000
+# It never is with fewer instructions than both of these: in one instance, and in all together.
+_SMALLEST_NATIVE = 150
+_SMALLEST_NATIVE_MAP = 1_000
 
 
 class Kernel:
@@ -30,6 +32,7 @@ class Kernel:
         self.size = outputs.numel()
         self.function = casadi.Function("kernel", [inputs], [casadi.densify(outputs)])
         self.evaluations = 0
+        self.native: Native | None = None
         self._inputs, self._outputs, self._varying = inputs, outputs, varying
         self._maps: dict[tuple[int, bool], casadi.Function] = {}
 
@@ -64,19 +67,32 @@ class Kernel:
         return values
 
     @functools.cached_property
-    def native(self) -> Native | None:
-        large = self.function.n_instructions() >= _SMALLEST_NATIVE
-        return Native(self.function) if large else None
+    def _instructions(self) -> int:
+        return self.function.n_instructions()
 
     def mapped(self, count: int) -> casadi.Function:
         """The function of `count` instances, one in each column; in machine code once it is."""
-        compiled = self.native.function if self.native else None
-        key = count, compiled is not None
-        if key not in self._maps:
+        native = self._native_for(count)
+        key = count, native is not None and native.built
+        function = self._maps.get(key)
+        if function is None:
+            if native:
+                function = native.mapped(count)
+            else:
+                # CasADi's map spends longer on each call than a small kernel does.
+                function = self.function.map(count).expand() if count > 1 else self.function
             if len(self._maps) > 16:
                 self._maps.clear()
-            self._maps[key] = (self.function if compiled is None else compiled).map(count)
-        return self._maps[key]
+            self._maps[key] = function
+        return function
+
+    def _native_for(self, count: int) -> Native | None:
+        each = self._instructions
+        if each < _SMALLEST_NATIVE and each * count < _SMALLEST_NATIVE_MAP:
+            return None
+        if self.native is None or (self.native.single and count > 1):
+            self.native = Native(self.function, single=count == 1)
+        return self.native
 
     def note_use(self, instances: int) -> bool:
         """Count evaluations towards a build. Returns whether no further change will come."""
@@ -90,18 +106,15 @@ class Kernel:
 
     def bound(self, inputs: np.ndarray, outputs: np.ndarray, count: int) -> Any:
         """A buffer, and a call that fills `outputs` from `inputs` for `count` instances."""
-        mapped = self.mapped(count)
-        buffer, call = mapped.buffer()
-        if inputs.size:
-            buffer.set_arg(0, memoryview(inputs))  # type: ignore[arg-type]
-        buffer.set_res(0, memoryview(outputs))  # type: ignore[arg-type]
-        return (mapped, buffer), call
+        return _bound(self.mapped(count), inputs, outputs)
 
     def evaluate(self, rows: np.ndarray) -> np.ndarray:
         """One row of outputs for each row of columns."""
         inputs = np.ascontiguousarray(rows, dtype=float).ravel()
         outputs = np.empty(len(rows) * self.size)
-        _keep, call = self.bound(inputs, outputs, len(rows))
+        # For one call, a small kernel is not worth expanding or building.
+        mapped = self.function.map if self._instructions < _SMALLEST_NATIVE else self.mapped
+        _keep, call = _bound(mapped(len(rows)), inputs, outputs)
         call()
         return outputs.reshape(len(rows), self.size)
 
@@ -132,10 +145,10 @@ class Stack:
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
         """The outputs, in a buffer that this thread's next call overwrites."""
-        thread = threading.get_ident()
-        if thread not in self._evaluators:
-            self._evaluators[thread] = _Evaluator(self)
-        return self._evaluators[thread](values)
+        evaluator = self._evaluators.get(threading.get_ident())
+        if evaluator is None:
+            evaluator = self._evaluators[threading.get_ident()] = _Evaluator(self)
+        return evaluator.evaluate(values)
 
     def locate(self, row: int) -> tuple[Part, int, int]:
         """The part, the instance and the kernel's output behind one row."""
@@ -185,6 +198,7 @@ class _Evaluator:
         self._stack = stack
         self._inputs = np.empty(len(stack.gather))
         self._outputs = np.empty(stack.size)
+        self._signed = bool((stack.signs != 1).any())
         self._bind()
 
     def _bind(self) -> None:
@@ -199,9 +213,10 @@ class _Evaluator:
             if part.kernel.native and not part.kernel.native.settled:
                 self._interpreted.append(part)
 
-    def __call__(self, values: np.ndarray) -> np.ndarray:
-        values.take(self._stack.gather, out=self._inputs, mode="clip")
-        self._inputs *= self._stack.signs
+    def evaluate(self, values: np.ndarray) -> np.ndarray:
+        values.take(self._stack.gather, None, self._inputs, "clip")
+        if self._signed:
+            self._inputs *= self._stack.signs
         for call in self._calls:
             call()
         if self._interpreted:
@@ -213,6 +228,14 @@ class _Evaluator:
             if part.kernel.note_use(len(part.addresses)):
                 self._bind()
                 return
+
+
+def _bound(function: casadi.Function, inputs: np.ndarray, outputs: np.ndarray) -> Any:
+    buffer, call = function.buffer()
+    if inputs.size:
+        buffer.set_arg(0, memoryview(inputs))  # type: ignore[arg-type]
+    buffer.set_res(0, memoryview(outputs))  # type: ignore[arg-type]
+    return (function, buffer), call
 
 
 def _joined(arrays: Sequence[np.ndarray], dtype: Any) -> np.ndarray:
