@@ -75,7 +75,7 @@ def line_again() -> Row:
     assert math.isclose(again(), theirs.solve(next(their_flows)), rel_tol=1e-3)
     times = median_seconds(again, 41), median_seconds(lambda: theirs.solve(next(their_flows)))
     return compared(
-        "Boiling line of 100 segments, after a 4 % change of flow", "TESPy", *times, 100
+        "Boiling line of 100 segments, after a 4 % change of flow", "TESPy", *times, 120
     )
 
 

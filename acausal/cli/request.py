@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from acausal import registry
+from acausal.cli.deferring import defer_imports
 from acausal.errors import ModelError, suggestion
 
 if TYPE_CHECKING:
@@ -114,6 +115,7 @@ class Request:
 
     @functools.cached_property
     def function(self) -> Any:
+        defer_imports()
         return registry.load(self.name)
 
     @functools.cached_property

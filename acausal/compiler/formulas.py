@@ -80,6 +80,7 @@ class Formulas:
         self._functions: dict[Any, casadi.Function] = {}
         self._given: dict[tuple[Expr, str], Rule | None] = {}
         self._hidden_constants: dict[float, int] = {}
+        self._units = UnitCheck()
 
     def circuit_value(self, flow: int, leaf: CircuitValue) -> int:
         circuit = self._circuits.at(flow)
@@ -181,9 +182,8 @@ class Formulas:
     ) -> list[Rule]:
         """A rule for each instance; none for an input that follows a variable."""
         context = f"{self.flat.label(family.instances[0])}.{name}"
-        units = UnitCheck()
-        units.context = context
-        units.agree([value], target.unit)
+        self._units.context = context
+        self._units.agree([value], target.unit)
         read = value_leaves(value)
         for leaf in read:
             kind = leaf_kind(leaf, context)

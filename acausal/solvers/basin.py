@@ -119,7 +119,11 @@ class Transient:
         found = newton.run(predicted.clip(newton.lower, newton.upper), 1e-6, 6)
         if found is None:
             return math.inf
-        low, high, scale = np.minimum(self._low, found), np.maximum(self._high, found), self._scale()
+        low, high, scale = (
+            np.minimum(self._low, found),
+            np.maximum(self._high, found),
+            self._scale(),
+        )
         covered = ((high - low) / scale)[self.dae.is_state]
         allowed = own * covered + common * min(1.0, covered.max()) + 1e-10
         error = share * (abs((found - predicted) / scale)[self.dae.is_state] / allowed).max()

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from acausal.compiler.structure import inverse, matching, triangular_order
 
+Solve = Callable[[np.ndarray], np.ndarray]
 _LONG = 64
 _ENTRIES_IN_A_COPY = 8
 
@@ -33,8 +37,11 @@ class Elimination:
         self._places = np.flatnonzero(order < size)
         position = inverse(order, self.size)[self._rows]
         by_row = np.lexsort((self._columns, position))
-        self._indices = self._columns[by_row].astype(np.int32)
-        self._indptr = np.searchsorted(position[by_row], np.arange(self.size + 1)).astype(np.int32)
+        indices = self._columns[by_row].astype(np.int32)
+        indptr = np.searchsorted(position[by_row], np.arange(self.size + 1)).astype(np.int32)
+        shape = self.size, self.size
+        self._pattern = sparse.csc_array((np.zeros(len(indices)), indices, indptr), shape=shape)
+        self._pattern.has_canonical_format = True
         given = inverse(np.argsort(position[: self._entries], kind="stable"), self._entries)
         self._sources = np.concatenate([given, np.arange(self._entries, len(by_row))])[by_row]
         self._links = np.repeat([1.0, -1.0], self.size - size)
@@ -73,19 +80,21 @@ class Elimination:
         self.size += len(copies)
         return columns[opens]
 
-    def blank(self) -> sparse.csc_array:
-        """The transpose of the stretched matrix, for `filled` to give its values."""
-        entries = np.zeros(len(self._indices)), self._indices, self._indptr
-        return sparse.csc_array(entries, shape=(self.size, self.size))
-
-    def filled(self, data: np.ndarray) -> np.ndarray:
-        """The stretched matrix's entries, from those of the given rows in their new order."""
-        return np.append(data, self._links)[self._sources] if self._links.size else data
-
-    def padded(self, right: np.ndarray) -> np.ndarray:
-        """A right-hand side, with zeros for the rows that link copies."""
+    def factor(self, data: np.ndarray, scale: np.ndarray) -> Solve | None:
+        """A solver for the rows in their new order, whose columns `scale` has multiplied."""
+        # A shallow copy shares the pattern, and is far quicker than the constructor's checks.
+        matrix = copy.copy(self._pattern)
+        matrix.data = np.append(data, self._links)[self._sources] if self._links.size else data
+        try:
+            factors = splu(matrix, permc_spec="NATURAL", relax=1, panel_size=1)
+        except RuntimeError:
+            return None
         if not self._links.size:
-            return right
-        padded = np.zeros(self.size)
-        padded[self._places] = right
-        return padded
+            return lambda right: factors.solve(right, "T") * scale
+
+        def solve(right: np.ndarray) -> np.ndarray:
+            padded = np.zeros(self.size)
+            padded[self._places] = right
+            return factors.solve(padded, "T")[: self._size] * scale
+
+        return solve

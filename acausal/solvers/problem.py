@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from acausal.compiler.kernel import Stack
 from acausal.solvers.elimination import Elimination
+from acausal.solvers.elimination import Solve as Solve
 
-Solve = Callable[[np.ndarray], np.ndarray]
 _ROUND_OFF = 2e-13
 
 
@@ -59,10 +56,6 @@ class Equations:
         self._noise: np.ndarray = np.zeros(problem.size)
         self._scaled = np.zeros(len(problem.indices))
         self._reach: np.ndarray | None = None
-
-    @functools.cached_property
-    def _matrix(self) -> sparse.csc_array:
-        return self.problem.elimination.blank()
 
     def residual(self) -> np.ndarray:
         return self._residual(self.values)[self.problem.rows]
@@ -124,12 +117,6 @@ class Equations:
         data = self._data(weights) * scale[self.problem.indices]
         if not np.isfinite(data.sum()):
             return None
-        elimination, size = self.problem.elimination, self.problem.size
-        self._matrix.data, self._scaled, self._reach = elimination.filled(data), data, None
+        self._scaled, self._reach = data, None
         self._noise = _ROUND_OFF * np.bincount(self.problem.row_of_entry, abs(data), len(scale))
-        try:
-            factors = splu(self._matrix, permc_spec="NATURAL", relax=1, panel_size=1)
-        except RuntimeError:
-            return None
-        scale = scale.copy()
-        return lambda residual: factors.solve(elimination.padded(residual), "T")[:size] * scale
+        return self.problem.elimination.factor(data, scale.copy())
