@@ -17,6 +17,7 @@ MOST_TRANSIENT_STEPS = 3000
 _ORDER = 3
 # Errors are allowed as shares of a state's own range, and of the largest of any state.
 _FINE, _COARSE = (1e-4, 1e-7), (1e-2, 1e-3)
+_SLOSHING = 1e-3
 _MOST_COARSE_STATES = 12
 _LONGEST_STEP = 1e12
 _MOST_REJECTIONS = 25
@@ -64,7 +65,9 @@ class Transient:
     that a slow departure from the top of a barrier is resolved.
     """
 
-    def __init__(self, dae: Dae, values: np.ndarray, nominal: np.ndarray) -> None:
+    def __init__(self, dae: Dae, values: np.ndarray, nominal: np.ndarray, assisted: bool) -> None:
+        # Closer tolerances would only resolve a loop's sloshing between its cells.
+        self._slack = _SLOSHING * (assisted & ~dry_states(dae))
         self.dae, self.values, self.nominal = dae, values, nominal
         self.equations = Equations(dae.steady, values)
         self.first = values[: dae.size].copy()
@@ -126,6 +129,7 @@ class Transient:
         )
         covered = ((high - low) / scale)[self.dae.is_state]
         allowed = own * covered + common * min(1.0, covered.max()) + 1e-10
+        allowed += self._slack[self.dae.is_state]
         error = share * (abs((found - predicted) / scale)[self.dae.is_state] / allowed).max()
         if error <= 1:
             self._path += abs(found - self.last)

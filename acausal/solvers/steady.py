@@ -167,7 +167,7 @@ class Steady:
         for fixed, first in ((given, True), ({}, False))[near is not None :]:
             with contextlib.suppress(ModelError, SolverError):
                 make_consistent(self.dae, values, fixed, first)
-                return Transient(self.dae, values, self.nominal)
+                return Transient(self.dae, values, self.nominal, self._is_assisted())
             values[:] = guess
         return None
 

@@ -8,8 +8,10 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from acausal import Component, Eq, Input, Parameter, SolverError, System, Variable, der, homotopy
-from acausal.math import exp, sin, where
+from acausal.math import constant, exp, sin, where
 from acausal.studies import export_fmu
+from acausal_library.fluid import Channel, FlowBoundary, PressureBoundary
+from acausal_library.thermal import HeatCapacitor, HeatPort, ThermalConductor
 
 TIME_CONSTANTS = [1e-3, 1, 1e3, 1e7]
 
@@ -40,7 +42,7 @@ def double_well(x):
 
 
 def reactor(T):
-    """Heat is released at an Arrhenius rate that saturates. It has barriers near 370 K."""
+    """Heat is released at an Arrhenius rate that saturates. Its barrier is near 385 K."""
     return [300 - T + 200 / (1 + exp(8000 / T - 8000 / 390))]
 
 
@@ -87,6 +89,31 @@ def test_momentum_carries_a_mass_over_the_barrier():
     model = model_of(lambda x, v: [v, x - x**3 - 0.3 * v], "xv")
     assert model.steady(start={"x": 1, "v": 0.5})["x"] == pytest.approx(1)
     assert model.steady(start={"x": 1, "v": -1.2})["x"] == pytest.approx(-1)
+
+
+class Chip(Component):
+    port = HeatPort()
+
+    def equations(self):
+        ignition = exp(constant("8000 K") / self.port.T - 8000 / 390)
+        yield Eq(-self.port.Q_flow, constant("200 W") / (1 + ignition))
+
+
+@pytest.mark.parametrize("capacity", TIME_CONSTANTS)
+def test_a_chip_on_a_water_channel_runs_away_only_from_a_hot_start(capacity):
+    system = System("plate")
+    T0 = system.add("T0", Parameter("K", default=300))
+    channel = system.add("channel", Channel(fluid="Water", length=1, diameter=0.01, cells=4))
+    feed = system.add("feed", FlowBoundary(fluid="Water", m_flow=0.05, T=300))
+    drain = system.add("drain", PressureBoundary(fluid="Water", p=2e5))
+    system.chain(feed.port, channel, drain.port)
+    block = system.add("block", HeatCapacitor(C=capacity, start={"T": T0}))
+    system.chain(block.port, system.add("paste", ThermalConductor(G=1)), channel.heat[1])
+    system.connect(block.port, system.add("chip", Chip()).port)
+    model = system.compile()
+    for start in (300, 365, 395, 430, 600):
+        for point in (model.steady({"T0": start}), model.steady(start={"block.T": start})):
+            assert point["block.T"] > 480 if start > 390 else point["block.T"] < 301, start
 
 
 def test_a_moment_of_a_run_has_its_basin_too():

@@ -263,8 +263,10 @@ static int follow_transient(Instance *m, double (*work)[N + 1]) {
             }
             error = 0;
             for (int i = 0; i < N; i++) {
-                double allowed = (1e-4 * covered[i] + 1e-7 * most + 1e-10) * m->scale[i];
-                if (is_state[i]) error = fmax(error, share * fabs(m->x[i] - predicted[i]) / allowed);
+                double least = IS_ASSISTED && !is_dry[i] ? 1e-3 : 1e-10;
+                double allowed = 1e-4 * covered[i] + 1e-7 * most + least;
+                double miss = share * fabs(m->x[i] - predicted[i]) / m->scale[i];
+                if (is_state[i]) error = fmax(error, miss / allowed);
             }
         }
         rejections = error <= 1 ? 0 : rejections + 1;
