@@ -32,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return guarded(run, words)
     # In a process of its own, collecting among the imports' objects takes a quarter of a short
     # command's time, during the work and again at exit.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(1_000_000, 20, 100)
     status = guarded(run, words)
     gc.freeze()
     return status
