@@ -10,7 +10,7 @@ import decimal
 import functools
 import hashlib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import casadi
@@ -53,7 +53,6 @@ _UNARY = (
 _BINARY = "pow", "atan2", "hypot", "fmod", "remainder", "copysign"
 _LIBM = {getattr(casadi, f"OP_{name.upper()}"): name for name in (*_UNARY, *_BINARY)}
 _LIBM[casadi.OP_CONSTPOW] = "pow"
-_SLOW = casadi.OP_DIV, casadi.OP_INV, casadi.OP_SQRT
 
 
 @functools.cache
@@ -129,37 +128,24 @@ def _wrapper(name: str, lanes: int) -> str:
     return f"double {name}(double, double);\n{definition}"
 
 
-def _statements(function: casadi.Function) -> list[str]:
-    """One statement for each instruction, in about the order in which they can start.
-
-    CasADi finishes one polynomial before it begins the next. Interleaved, they run side by side.
-    """
+def _statements(function: casadi.Function) -> Iterator[str]:
     names: dict[int, str] = {}
-    ready: dict[int, float] = {}
-    timed: list[tuple[float, int, str]] = []
     for k in range(function.n_instructions()):
         operation = function.instruction_id(k)
         reads, writes = function.instruction_input(k), function.instruction_output(k)
+        if operation == casadi.OP_OUTPUT:
+            yield f"y[{writes[1]}] = {names[reads[0]]};"
+            continue
         if operation == casadi.OP_INPUT:
-            names[writes[0]], ready[writes[0]] = f"x[{reads[1]}]", 0
+            value = f"x[{reads[1]}]"
         elif operation == casadi.OP_CONST:
-            names[writes[0]] = f"ALL({_literal(function.instruction_constant(k))})"
-            ready[writes[0]] = 0
+            value = f"ALL({_literal(function.instruction_constant(k))})"
+        elif operation in _LIBM:
+            value = f"lanes_{_LIBM[operation]}({', '.join(names[i] for i in reads)}, n)"
         else:
-            # Two instructions start in each cycle.
-            start = max(len(timed) / 2, *(ready[i] for i in reads))
-            operands = [names[i] for i in reads]
-            if operation == casadi.OP_OUTPUT:
-                timed.append((start, k, f"y[{writes[1]}] = {operands[0]};"))
-                continue
-            if operation in _LIBM:
-                value, cycles = f"lanes_{_LIBM[operation]}({', '.join(operands)}, n)", 100
-            else:
-                value = _INLINE[operation].format(*operands)
-                cycles = 15 if operation in _SLOW else 3
-            names[writes[0]], ready[writes[0]] = f"t{k}", start + cycles
-            timed.append((start, k, f"V t{k} = {value};"))
-    return [statement for _, _, statement in sorted(timed)]
+            value = _INLINE[operation].format(*(names[i] for i in reads))
+        names[writes[0]] = f"t{k}"
+        yield f"V t{k} = {value};"
 
 
 def write(function: casadi.Function, lanes: int) -> str | None:

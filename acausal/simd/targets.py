@@ -20,7 +20,7 @@ class Target(NamedTuple):
     flags: tuple[str, ...]
 
 
-SCALAR = Target(1, ("-O2",))
+SCALAR = Target(1, ("-O2", "-fno-tree-vectorize"))
 # Vector code gains a twentieth from -O2, and takes half as long again to build.
 # At -O1, gcc must be told to clear the wide registers. Left in use, they slow all later code.
 _VECTOR_FLAGS = "-O1", "-fexpensive-optimizations", "-mvzeroupper", "-mfma"
