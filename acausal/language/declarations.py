@@ -10,15 +10,12 @@ from typing import Any
 import sympy
 
 from acausal.errors import ModelError
+from acausal.language.equality import NO_IF, check_comparisons, works_on_forms
 from acausal.language.units import Dimension, dimension_of, parse_unit, to_si
 from acausal.language.writing import note_inspection
 
 Expr = Any
 ORIGINS = ("published", "inferred", "assumed", "fitted")
-NO_IF = (
-    "an `if` cannot test a symbol. Use acausal.math.where(condition, a, b), or an Option for a "
-    "choice that is fixed when the component is made."
-)
 
 
 class ModelSymbol(sympy.Dummy):
@@ -33,22 +30,15 @@ class ModelSymbol(sympy.Dummy):
         return symbol
 
     def __bool__(self) -> bool:
-        self._refuse_test()
+        # Python would silently take one branch for every value.
+        if not works_on_forms(sys._getframe(1)):
+            raise ModelError(f"{self.name} is a symbol. For an equation, write Eq(a, b); {NO_IF}")
         return True
 
     def __eq__(self, other: object) -> bool:
-        if type(other) in (int, float, bool):
-            self._refuse_test()
         return self is other
 
     __hash__ = sympy.Dummy.__hash__
-
-    def _refuse_test(self) -> None:
-        """Python would silently take one branch for every value. Libraries may still ask."""
-        asker = sys._getframe(2)
-        package = asker.f_globals.get("__name__", "").partition(".")[0]
-        if package not in ("sympy", "acausal") and "site-packages" not in asker.f_code.co_filename:
-            raise ModelError(f"{self.name} is a symbol. For an equation, write Eq(a, b); {NO_IF}")
 
     @property
     def free_symbols(self) -> set[ModelSymbol]:
@@ -57,6 +47,9 @@ class ModelSymbol(sympy.Dummy):
 
     def _sympystr(self, printer: Any) -> str:
         return str(self.name)
+
+
+check_comparisons(ModelSymbol)
 
 
 @dataclass(frozen=True)
