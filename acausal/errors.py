@@ -6,6 +6,10 @@ import difflib
 import importlib
 from collections.abc import Iterable
 from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from acausal.results import Run
 
 
 class ModelError(ValueError):
@@ -20,7 +24,16 @@ class UnknownNameError(ModelError, KeyError):
 
 
 class SolverError(RuntimeError):
-    """A solve failed, or ended where the model does not hold."""
+    """A solve failed, or ended where the model does not hold.
+
+    From `simulate`, `run` is the run up to the failure, unless it could not start.
+    """
+
+    run: Run | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A run belongs to its process's model, so it does not travel with the error.
+        return type(self), self.args
 
 
 class ModelWarning(UserWarning):

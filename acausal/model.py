@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -9,15 +11,15 @@ import numpy as np
 
 from acausal.compiler.flatten import Kind
 from acausal.compiler.program import Program
-from acausal.errors import ModelError
+from acausal.errors import ModelError, SolverError
 from acausal.language.component import Component
 from acausal.language.units import si_unit, to_si
 from acausal.results import Point, Run
 from acausal.solvers.initialise import fill_rest
 from acausal.solvers.monitor import Monitor
 from acausal.solvers.recorder import Recorder
-from acausal.solvers.settings import Settings, start_values
-from acausal.solvers.simulation import Simulation
+from acausal.solvers.settings import Settings, checked_rtol, goal_values, start_values
+from acausal.solvers.simulation import Earlier, Simulation
 from acausal.solvers.steady import Steady
 
 if TYPE_CHECKING:
@@ -137,15 +139,27 @@ class Model:
         rtol: float = 1e-6,
         times: Iterable[Any] | None = None,
         progress: Callable[[float], object] | None = None,
+        until: Values | None = None,
+        max_step: Any = None,
+        start_time: Any = 0,
     ) -> Run:
-        """Simulate from time 0 for `duration`.
+        """Simulate for `duration`, with the clock beginning at `start_time`.
 
         `values` is as for `steady`; an input may also be a function of time or a `Table`.
         `start` is a point, "steady", or initial values by name; with none the model starts from
         rest. The run holds `times`, or else the solver's steps and 200 even intervals.
         `progress` is called with the time reached after each step.
+
+        `until` maps quantities to values, and the run ends as soon as one is reached. No step is
+        longer than `max_step`. If the run fails, the `SolverError` holds it as `run`.
         """
-        return self._run(duration, values, start, rtol, times, progress)
+        begin = to_si(start_time, "s", "start_time")
+        options = {
+            "goals": goal_values(self._program, until),
+            "max_step": math.inf if max_step is None else _positive(max_step, "max_step"),
+        }
+        simulator = functools.partial(Simulation, **options)
+        return self._run(duration, values, start, rtol, times, progress, simulator, begin)
 
     def _run(
         self,
@@ -154,24 +168,29 @@ class Model:
         start: Values | str | None,
         rtol: float,
         times: Iterable[Any] | None,
-        progress: Callable[[float], object] | None = None,
-        simulator: Callable[..., Simulation] = Simulation,
-        keeper: type[Recorder] = Recorder,
+        progress: Callable[[float], object] | None,
+        simulator: Callable[..., Simulation],
+        begin: float = 0.0,
     ) -> Run:
-        program = self._program
-        duration = to_si(duration, "s", "duration")
-        if duration <= 0:
-            raise ModelError(f"duration = {duration:g} s must be positive.")
-        wanted = None if times is None else _output_times(times, duration)
+        duration, rtol = _positive(duration, "duration"), checked_rtol(rtol)
+        end = begin + duration
+        if duration < 1e-9 * abs(begin):
+            raise ModelError(
+                f"duration = {duration:g} s is lost in the round-off of start_time = {begin:g} s. "
+                "Count the time from a later origin."
+            )
+        wanted = None if times is None else _output_times(times, begin, end)
+        recorder = Recorder(self._program, begin, end, wanted)
         with np.errstate(all="ignore"):
-            simulation = self._simulation(values, start, duration, rtol, simulator)
-            recorder = keeper(program, simulation.monitor, duration, wanted)
-            recorder.keep(0.0, simulation.values)
-            simulation.advance(duration, recorder, progress)
-        monitor = simulation.monitor
-        monitor.issue_warnings()
-        recorded = *recorder.table(), recorder.addresses
-        return Run(program, *recorded, simulation.values, monitor.warnings, simulation.steps)
+            simulation = self._simulation(values, start, duration, rtol, simulator, begin)
+            try:
+                simulation.advance(end, recorder, progress)
+            except SolverError as error:
+                error.run = _run_of(simulation, recorder, begin, is_whole=False)
+                error.run.failure = str(error)
+                raise
+        simulation.monitor.issue_warnings()
+        return _run_of(simulation, recorder, begin, is_whole=simulation.reached is None)
 
     def _simulation(
         self,
@@ -180,25 +199,27 @@ class Model:
         span: float,
         rtol: float,
         simulator: Callable[..., Simulation] = Simulation,
+        begin: float = 0.0,
     ) -> Simulation:
         program = self._program
-        if not 1e-12 <= to_si(rtol, "1", "rtol") <= 1e-2:
-            raise ModelError(f"rtol = {rtol} is out of range. Give 1e-12 to 1e-2.")
-        settings = Settings(program, values, dynamic=True)
-        settings.schedule.set_time(settings.values, 0.0)
+        settings = Settings(program, values, dynamic=True, time=begin)
+        settings.schedule.set_time(settings.values, begin)
         monitor = Monitor(program)
         monitor.check_known(settings.values)
-        fixed, from_rest = {}, False
+        fixed, from_rest, earlier = {}, False, None
         if isinstance(start, str):
             if start != "steady":
                 raise ModelError(f"start = {start!r}. Give 'steady', a point, or values by name.")
             self._settle(settings, monitor, None)
-        elif (earlier := self._state_of(start)) is not None:
-            settings.take_state(earlier)
+        elif (state := self._state_of(start)) is not None:
+            settings.take_state(state)
+            is_own = getattr(start, "_program", None) is program
+            earlier = Earlier(state, getattr(start, "_histories", None) if is_own else None)
         else:
             fixed, from_rest = start_values(program, start), True
             fill_rest(program, settings.values, fixed)
-        return simulator(program, settings.values, settings.schedule, span, rtol, fixed, from_rest)
+        schedule = settings.schedule
+        return simulator(program, settings.values, schedule, span, rtol, fixed, from_rest, earlier)
 
     def sensitivity(self, point: Point, outputs: Names, parameters: Names) -> Sensitivity:
         """The exact derivatives of a steady point's `outputs` by any parameters or inputs."""
@@ -268,10 +289,28 @@ class Model:
         return f"<Model {self.name}: {self._program.addresses.size} unknowns>"
 
 
-def _output_times(times: Iterable[Any], duration: float) -> np.ndarray:
+def _positive(seconds: Any, name: str) -> float:
+    if (value := to_si(seconds, "s", name)) <= 0:
+        raise ModelError(f"{name} = {value:g} s must be positive.")
+    return value
+
+
+def _output_times(times: Iterable[Any], begin: float, end: float) -> np.ndarray:
     if isinstance(times, str) or not isinstance(times, Iterable):
         raise ModelError(f"times = {times!r} is not a list. Give the output times, as [0, 10, 60].")
-    wanted = np.unique([to_si(time, "s", "times") for time in times])
-    if not wanted.size or wanted[0] < 0 or wanted[-1] > duration * (1 + 1e-12):
-        raise ModelError(f"times must hold one or more times from 0 to {duration:g} s.")
-    return np.minimum(wanted, duration)
+    wanted = np.array([to_si(time, "s", "times") for time in times])
+    slack = 1e-12 * max(abs(begin), abs(end))
+    if not wanted.size or wanted.min() < begin - slack * bool(begin) or wanted.max() > end + slack:
+        raise ModelError(f"times must hold one or more times from {begin:g} to {end:g} s.")
+    return np.unique(np.clip(wanted, begin, end))
+
+
+def _run_of(simulation: Simulation, recorder: Recorder, begin: float, is_whole: bool) -> Run:
+    (time, last), delays = simulation.last, simulation.schedule.delays
+    recorded = *recorder.table(None if is_whole else simulation.last), recorder.addresses
+    run = Run(simulation.program, *recorded, last, simulation.monitor.warnings, simulation.steps)
+    run.idas_share = min(simulation.idas_seconds / (time - begin), 1.0) if time > begin else 0.0
+    run.reached = simulation.reached
+    run._histories = delays.saved(time) if delays else {}
+    run._discretes, run._changes = recorder.discretes, recorder.changes
+    return run

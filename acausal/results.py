@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import csv
 import io
 import os
@@ -109,6 +110,8 @@ class Point(Result):
     def __init__(self, program: Program, values: np.ndarray, warnings: Sequence[str] = ()) -> None:
         super().__init__(program, warnings)
         self._values = values
+        self._histories: Any = None
+        """For the end of a run, what its delays have yet to deliver."""
 
     def _read(self, addresses: np.ndarray) -> np.ndarray:
         return self._values[addresses][None, :]
@@ -129,7 +132,15 @@ class Point(Result):
 
 
 class Run(Result):
-    """A model's values over time. `run.time` and `run["block.T"]` are arrays."""
+    """A model's values over time. `run.time` and `run["block.T"]` are arrays.
+
+    `idas_share` is the share of its time that IDAS integrated, and `reached` is the name in
+    `until` that ended it, if any. The run of a `SolverError` has its message as `failure`.
+    """
+
+    idas_share: float = 0.0
+    reached: str | None = None
+    failure: str | None = None
 
     def __init__(
         self,
@@ -144,6 +155,9 @@ class Run(Result):
         super().__init__(program, warnings)
         self.time, self.steps = time, steps
         self._rows, self._addresses, self._last = rows, addresses, last
+        self._histories: Any = None
+        self._discretes = np.empty(0, np.intp)
+        self._changes: Sequence[tuple[float, np.ndarray]] = ()
 
     def _read(self, addresses: np.ndarray) -> np.ndarray:
         column = np.minimum(self._addresses.searchsorted(addresses), len(self._addresses) - 1)
@@ -158,13 +172,19 @@ class Run(Result):
     @property
     def final(self) -> Point:
         """The point at the end, from which another run can start."""
-        return Point(self._program, self._last.copy(), self.warnings)
+        point = Point(self._program, self._last.copy(), self.warnings)
+        point._histories = self._histories
+        return point
 
     def at(self, time: Any) -> Point:
-        """The point at a time, interpolated linearly between the recorded ones."""
+        """The point at a time, interpolated linearly between the recorded ones.
+
+        A discrete variable has the value that it had then.
+        """
         seconds = to_si(time, "s", "time")
         if not self.time[0] <= seconds <= self.time[-1]:
-            raise ModelError(f"time = {seconds:g} s is outside the run, 0 to {self.time[-1]:g} s.")
+            span = f"{self.time[0]:g} to {self.time[-1]:g} s"
+            raise ModelError(f"time = {seconds:g} s is outside the run, {span}.")
         position = np.interp(seconds, self.time, np.arange(len(self.time)))
         before, share = int(position), position % 1
         after = min(before + 1, len(self.time) - 1)
@@ -172,6 +192,10 @@ class Run(Result):
         values[self._addresses] = self._rows[before] + share * (
             self._rows[after] - self._rows[before]
         )
+        if self._changes:
+            now = seconds + 1e-13 * abs(seconds)
+            latest = bisect.bisect_right(self._changes, now, key=lambda change: change[0])
+            values[self._discretes] = self._changes[max(latest - 1, 0)][1]
         return Point(self._program, values, self.warnings)
 
     def _columns(self, names: Iterable[str] | None) -> tuple[dict[str, np.ndarray], dict[str, str]]:

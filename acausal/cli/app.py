@@ -137,6 +137,13 @@ def simulate(
     rtol: Annotated[
         float, flag("--rtol", "NUMBER", "The relative tolerance. Default: 1e-6.")
     ] = 1e-6,
+    until: Annotated[
+        Words, flag("--until", "NAME=VALUE", "End when a quantity reaches a value. Repeatable.")
+    ] = None,
+    max_step: Annotated[Word, flag("--max-step", "SECONDS", "The solver's longest step.")] = None,
+    start_time: Annotated[
+        Word, flag("--start-time", "SECONDS", "The clock's first value. Default: 0.")
+    ] = None,
     set_: o.SET = None,
     option: o.OPTION = None,
     fluid: o.FLUID = None,
@@ -167,7 +174,7 @@ def simulate(
     from acausal.cli.request import Request
 
     log = LogFile(inputs, column, unit, time_column, date_order, decimal, encoding, sheet)
-    timing = solving.Timing(time, start, interval, rtol, hold)
+    timing = solving.Timing(time, start, interval, rtol, hold, until, max_step, start_time)
     request = Request(model, option, fluid, values, set_)
     solving.simulate(request, Outputs(out, plot, report, json), show, timing, log)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ from acausal.cli.logs import LogFile
 from acausal.cli.outputs import Outputs
 from acausal.cli.request import Request, freed, pairs, start_from
 from acausal.cli.terminal import print_table, say, working
-from acausal.errors import ModelError
+from acausal.errors import ModelError, ModelWarning, SolverError
 from acausal.language.units import to_si
 from acausal.views.display import expanded, headline, range_rows, value_rows
 
@@ -76,15 +77,18 @@ def steady(
 
 @dataclass
 class Timing:
-    """--time, --start, --interval, --rtol and --hold."""
+    """The flags that say how to simulate."""
 
     time: str | None
     starts: Sequence[str] | None
     interval: str | None
     rtol: float
     hold: bool
+    until: Sequence[str] | None = None
+    max_step: str | None = None
+    start_time: str | None = None
 
-    def times(self, duration: float) -> list[float] | None:
+    def times(self, begin: float, duration: float) -> list[float] | None:
         if self.interval is None:
             return None
         interval = _seconds(self.interval, "--interval")
@@ -93,7 +97,7 @@ class Timing:
                 f"--interval {self.interval} gives more than {MOST_ROWS:,} rows. Make it longer."
             )
         count = math.ceil(duration / interval * (1 - 1e-12))
-        return [*(row * interval for row in range(count)), duration]
+        return [*(begin + row * interval for row in range(count)), begin + duration]
 
 
 def _seconds(text: str, flag: str) -> float:
@@ -110,6 +114,12 @@ def simulate(
     if timing.time is None and log.path is None:
         raise ModelError("Say how long to simulate, as in --time 600.")
     start, duration = start_from(timing.starts), _seconds(timing.time or "1", "--time")
+    begin, until = (
+        to_si(timing.start_time or 0, "s", "--start-time"),
+        pairs(timing.until, "--until"),
+    )
+    max_step = _seconds(timing.max_step, "--max-step") if timing.max_step else None
+    failure = None
     with working(f"Compiling {request.name}") as progress:
         model, values = request.model, request.values
         asked = expanded(model, show or ())
@@ -118,21 +128,30 @@ def simulate(
             from acausal.studies.records import without
 
             tables, end = _inputs(model, log, timing.hold)
-            if timing.time is None and (duration := end) <= 0:
+            if timing.time is None and (duration := end - begin) <= 0:
                 raise ModelError(f"{log.path} ends at {end:g} s. Say how long with --time.")
             tables = without(model, tables, request.settings)
             values = without(model, values, tables) | tables
             origins |= dict.fromkeys(tables, ("set", f"in {log.path}"))
         progress.begin(f"Simulating {request.name}")
-        times = timing.times(duration)
-        run = model.simulate(
-            duration,
-            values,
-            start=start,
-            rtol=timing.rtol,
-            times=times,
-            progress=lambda time: progress.count(time, duration),
-        )
+        try:
+            run = model.simulate(
+                duration,
+                values,
+                start=start,
+                rtol=timing.rtol,
+                times=timing.times(begin, duration),
+                progress=lambda time: progress.count(time - begin, duration),
+                until=until,
+                max_step=max_step,
+                start_time=begin,
+            )
+        except SolverError as error:
+            if error.run is None:
+                raise
+            run, failure = error.run, error
+            for text in run.warnings:
+                warnings.warn(text, ModelWarning, stacklevel=1)
         progress.begin("Writing")
         content: dict[str, Any] = {}
         if outputs.json or outputs.out:
@@ -149,10 +168,18 @@ def simulate(
             solution_page(run, asked, origins).save(outputs.report)
     if not outputs.json:
         origin = "steady state" if start == "steady" else "given values" if start else "rest"
-        say(f"{request.name}: {duration:g} s from {origin}, in {run.steps:,} steps")
+        ending = ", until it failed" if failure else ""
+        if run.reached:
+            ending = f", until {run.reached} reached {until.get(run.reached, 'its value')}"
+        say(
+            f"{request.name}: {run.time[-1] - begin:g} s from {origin}{ending}, in {run.steps:,} "
+            f"steps ({100 * run.idas_share:.0f} % of the time by IDAS)"
+        )
         headings = "", "start", "end", "lowest", "highest", ""
         print_table([headings, *range_rows(run, asked or headline(model))], right=range(1, 5))
     outputs.finish(content)
+    if failure:
+        raise failure
 
 
 def _inputs(model: Model, file: LogFile, hold: bool) -> tuple[dict[str, Any], float]:
@@ -172,5 +199,5 @@ def _thinned(run: Run, columns: int) -> Any:
     most = max(_MOST_NUMBERS // max(columns, 1), _FEWEST_STEPS_KEPT)
     if len(run.time) <= most:
         return slice(None)
-    grid = run.time.searchsorted(np.linspace(0, run.time[-1], 201))
+    grid = run.time.searchsorted(np.linspace(run.time[0], run.time[-1], 201))
     return np.union1d(grid, np.linspace(0, len(run.time) - 1, most).astype(int))

@@ -38,6 +38,8 @@ class Addresses:
         self.promoted = {derivative: len(unknowns) + i for i, derivative in enumerate(promoted)}
         self.known_start = 2 * size
         self.input_rates: dict[Derivative, int] = {}
+        self.differentiated: set[int] = set()
+        """The known values whose rate an equation reads."""
         self._known_end = self.known_start + len(parameters.quantities)
         self._has_rate = has_rate
         self.own = np.where(parameters.position >= 0, parameters.position + 2 * size, NOWHERE)
@@ -58,6 +60,7 @@ class Addresses:
     def _rate(self, quantity: int, order: int) -> int:
         address = int(self.value[quantity])
         if address >= self.known_start:
+            self.differentiated.add(address)
             if self.flat.kinds[self.aliases.leader[quantity]] != Kind.INPUT:
                 return int(self.own[self.flat.zero])
             return self.input_rates.setdefault((address, order), self.length)

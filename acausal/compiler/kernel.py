@@ -22,6 +22,8 @@ _EVALUATIONS_BETWEEN_LOOKS = 1_000
 # It never is with fewer instructions than both of these: in one instance, and in all together.
 _SMALLEST_NATIVE = 150
 _SMALLEST_NATIVE_MAP = 1_000
+_MOST_MAPS = 40
+_MOST_ROWS_IN_A_CALL = 256
 
 
 class Kernel:
@@ -31,8 +33,8 @@ class Kernel:
         self.columns = columns
         self.size = outputs.numel()
         self.function = casadi.Function("kernel", [inputs], [casadi.densify(outputs)])
-        self.evaluations = 0
-        self.native: Native | None = None
+        self._evaluations = 0
+        self._natives: dict[bool, Native] = {}
         self._inputs, self._outputs, self._varying = inputs, outputs, varying
         self._maps: dict[tuple[int, bool], casadi.Function] = {}
 
@@ -70,10 +72,13 @@ class Kernel:
     def _instructions(self) -> int:
         return self.function.n_instructions()
 
+    def is_compiled(self, count: int) -> bool:
+        native = self.native(count)
+        return native is not None and native.built
+
     def mapped(self, count: int) -> casadi.Function:
         """The function of `count` instances, one in each column; in machine code once it is."""
-        native = self._native_for(count)
-        key = count, native is not None and native.built
+        native, key = self.native(count), (count, self.is_compiled(count))
         function = self._maps.get(key)
         if function is None:
             if native:
@@ -81,42 +86,57 @@ class Kernel:
             else:
                 # CasADi's map spends longer on each call than a small kernel does.
                 function = self.function.map(count).expand() if count > 1 else self.function
-            if len(self._maps) > 16:
+            if len(self._maps) > _MOST_MAPS:
                 self._maps.clear()
             self._maps[key] = function
         return function
 
-    def _native_for(self, count: int) -> Native | None:
-        each = self._instructions
+    def native(self, count: int) -> Native | None:
+        """The build that serves `count` instances, if they are worth one."""
+        each, is_single = self._instructions, count == 1
         if each < _SMALLEST_NATIVE and each * count < _SMALLEST_NATIVE_MAP:
             return None
-        if self.native is None or (self.native.single and count > 1):
-            self.native = Native(self.function, single=count == 1)
-        return self.native
+        if is_single not in self._natives:
+            self._natives[is_single] = Native(self.function, single=is_single)
+        return self._natives[is_single]
 
-    def note_use(self, instances: int) -> bool:
-        """Count evaluations towards a build. Returns whether no further change will come."""
-        if not self.native or self.native.settled:
+    def note_use(self, count: int, calls: float = 1) -> bool:
+        """Count calls for `count` instances towards a build. Returns whether it has settled."""
+        native = self.native(count)
+        if native is None or native.settled:
             return True
-        self.evaluations += instances
-        if self.evaluations > _HOT_EVALUATIONS:
-            self.evaluations = _HOT_EVALUATIONS - _EVALUATIONS_BETWEEN_LOOKS
-            self.native.advance()
-        return self.native.settled
+        self._evaluations += int(count * calls)
+        if self._evaluations > _HOT_EVALUATIONS:
+            self._evaluations = _HOT_EVALUATIONS - _EVALUATIONS_BETWEEN_LOOKS
+            native.advance()
+        return native.settled
 
     def bound(self, inputs: np.ndarray, outputs: np.ndarray, count: int) -> Any:
         """A buffer, and a call that fills `outputs` from `inputs` for `count` instances."""
-        return _bound(self.mapped(count), inputs, outputs)
+        function = self.mapped(count)
+        buffer, call = function.buffer()
+        if inputs.size:
+            buffer.set_arg(0, memoryview(inputs))  # type: ignore[arg-type]
+        buffer.set_res(0, memoryview(outputs))  # type: ignore[arg-type]
+        return (function, buffer), call
 
     def evaluate(self, rows: np.ndarray) -> np.ndarray:
         """One row of outputs for each row of columns."""
-        inputs = np.ascontiguousarray(rows, dtype=float).ravel()
-        outputs = np.empty(len(rows) * self.size)
-        # For one call, a small kernel is not worth expanding or building.
-        mapped = self.function.map if self._instructions < _SMALLEST_NATIVE else self.mapped
-        _keep, call = _bound(mapped(len(rows)), inputs, outputs)
-        call()
-        return outputs.reshape(len(rows), self.size)
+        count, width = rows.shape
+        # Each size of call needs its own function, so only powers of two are used.
+        each = min(1 << max(count - 1, 0).bit_length(), _MOST_ROWS_IN_A_CALL)
+        calls = -(-count // each)
+        inputs, outputs = np.empty((calls * each, width)), np.empty((calls * each, self.size))
+        inputs[:count], inputs[count:] = rows, rows[-1:]
+        function = self.mapped(each)
+        buffer, call = function.buffer()
+        for first in range(0, count if self.size else 0, each):
+            if width:
+                buffer.set_arg(0, memoryview(inputs[first : first + each].ravel()))  # type: ignore[arg-type]
+            buffer.set_res(0, memoryview(outputs[first : first + each].ravel()))  # type: ignore[arg-type]
+            call()
+        self.note_use(each, calls)
+        return outputs[:count]
 
 
 @dataclass(eq=False)
@@ -210,7 +230,7 @@ class _Evaluator:
             buffer, call = part.kernel.bound(inputs, self._outputs[start:end], len(part.addresses))
             self._buffers.append(buffer)
             self._calls.append(call)
-            if part.kernel.native and not part.kernel.native.settled:
+            if not part.kernel.note_use(len(part.addresses), calls=0):
                 self._interpreted.append(part)
 
     def evaluate(self, values: np.ndarray) -> np.ndarray:
@@ -228,14 +248,6 @@ class _Evaluator:
             if part.kernel.note_use(len(part.addresses)):
                 self._bind()
                 return
-
-
-def _bound(function: casadi.Function, inputs: np.ndarray, outputs: np.ndarray) -> Any:
-    buffer, call = function.buffer()
-    if inputs.size:
-        buffer.set_arg(0, memoryview(inputs))  # type: ignore[arg-type]
-    buffer.set_res(0, memoryview(outputs))  # type: ignore[arg-type]
-    return (function, buffer), call
 
 
 def _joined(arrays: Sequence[np.ndarray], dtype: Any) -> np.ndarray:

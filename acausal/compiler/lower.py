@@ -16,8 +16,8 @@ from sympy.logic.boolalg import ITE, BooleanAtom
 from acausal.compiler.trees import brief, nodes
 from acausal.errors import ModelError
 from acausal.language.declarations import Expr
-from acausal.language.functions import Blend, InRange, Where, WithUnit
-from acausal.language.operators import CircuitValue, Der
+from acausal.language.functions import Blend, InRange, NoEvent, Where, WithUnit
+from acausal.language.operators import CircuitValue, Delay, Der
 from acausal.language.primitive import Call
 
 SX = Any
@@ -73,7 +73,10 @@ _OPERATIONS: dict[type, Callable[..., SX]] = {
     Where: casadi.if_else,
     Blend: lambda weight, at_zero, at_one: (1 - weight) * at_zero + weight * at_one,
     WithUnit: lambda value, unit: value,
+    NoEvent: lambda value: value,
     InRange: lambda value, *facts: value,
+    # Only start values are lowered with a delay still in them.
+    Delay: lambda value, seconds: value,
 }
 
 

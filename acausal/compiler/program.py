@@ -16,6 +16,7 @@ from acausal.compiler.addresses import Addresses
 from acausal.compiler.aliases import Aliases
 from acausal.compiler.balance import imbalance_error
 from acausal.compiler.blocks import Block, Wiring
+from acausal.compiler.branches import Watch, watches_of
 from acausal.compiler.circuits import Circuits
 from acausal.compiler.connections import connect, connection_sets
 from acausal.compiler.dependence import dependent_rows
@@ -74,8 +75,11 @@ class Program:
         """The computed variables that no residual reads, so that no solver sees them fail."""
         self.triggers = self._stack("triggers", lambda t: t.events, lambda e: e.trigger)
         self.switches = self._stack("switches", lambda t: t.switches)
-        self.clock_terms = self._stack("clock", lambda t: t.clock_terms)
-        self.instants = self._stack("instants", lambda t: t.instants)
+        self.clock_curves = self._stack("clock", lambda t: t.clock_curves)
+        self.initial_settings = self._stack("set", lambda t: t.initial_settings, lambda s: s[1])
+        self.sample_starts = self._stack("starts", lambda t: t.samplers, lambda s: s[1])
+        self.sample_periods = self._stack("periods", lambda t: t.samplers, lambda s: s[2])
+        self.delay_times = self._stack("delays", lambda t: t.delays, lambda d: d[3])
         self.starts = Starts(self, formulas)
         self.heights = Heights(self.flat, self.circuits, formulas.elevations, self.addresses.own)
         self.cache: dict[Any, Any] = {}
@@ -98,6 +102,11 @@ class Program:
                     block.quantities[:, slot] = family.numbers(leaf, formulas.circuit_value)
         for family, given in stated:
             formulas.add_family(family, given.shares)
+        for block in written:
+            timed = [s[0] for s in block.template.samplers]
+            timed += [slot for delay in block.template.delays for slot in delay[1:3]]
+            for quantity in block.quantities[:, timed].ravel().tolist():
+                formulas.constants[quantity] = float(vars(flat.declarations[quantity])["default"])
         formulas.finish()
         return grouping.merged(written + wired + totals.blocks()), formulas
 
@@ -193,6 +202,18 @@ class Program:
         return self._stack(
             f"checks {warn}", lambda t: [c for c in t.checks if c.warn == warn], lambda c: c.fails
         )
+
+    @functools.cached_property
+    def watches(self) -> list[Watch]:
+        return watches_of(self)
+
+    def quantities_at(self, stack: Stack, position: int) -> np.ndarray:
+        """For each row of a stack, the quantity in the slot that its item has at a position."""
+        found = [np.empty(0, np.intp)]
+        for part in stack.parts:
+            slots = [item[position] for item in part.outputs]
+            found.append(self.variant_behind(part)[0].quantities[:, slots].ravel())
+        return np.concatenate(found)
 
     def variant_behind(self, part: Part) -> tuple[Block, Variant]:
         return next(pair for pair in self.variants if pair[1].made(part.kernel))

@@ -59,18 +59,20 @@ class Starts:
         )
         self.mixed = np.intersect1d(addresses.value[mixed], where)
         self.bounded = np.flatnonzero(np.isfinite(self.lower) | np.isfinite(self.upper))
-        self._room, self._usual = np.zeros(size), np.zeros(size)
+        self._room, self.usual = np.zeros(size), np.zeros(size)
         np.maximum.at(self._room, where, room)
-        np.maximum.at(self._usual, where, usual)
-        self._usual[count:] = [self._usual[unknown] for unknown, _ in addresses.promoted]
+        np.maximum.at(self.usual, where, usual)
+        self.usual[count:] = [self.usual[unknown] for unknown, _ in addresses.promoted]
 
         def rank(quantity: int) -> tuple[bool, bool, int]:
             return quantity in formulas.started_by_user, not flat.in_port[quantity], -quantity
 
         self._given = self._chosen(sorted(formulas.starts, key=rank), formulas.starts)
         self._nominal = self._chosen(sorted(formulas.nominals, key=rank), formulas.nominals)
-        self.unsized = self._usual == _SMALL
+        self.unsized = np.ones(size, dtype=bool)
+        """The unknowns with no declared `nominal`, whose usual size is only that of their unit."""
         self.unsized[self._nominal[0]] = False
+        self.started_by_user = formulas.started_by_user
         self.declared = {q: int(addresses.own[source]) for q, source in formulas.starts.items()}
         """For each variable with a start value, the address of that value."""
         self._schedule(formulas)
@@ -144,7 +146,7 @@ class Starts:
 
     def nominal(self, values: np.ndarray) -> np.ndarray:
         """Each unknown's usual size: its declared one, or a small one for its unit."""
-        sizes = self._usual.copy()
+        sizes = self.usual.copy()
         where, held, _, _ = self._nominal
         sizes[where] = np.where(abs(values[held]) > 0, abs(values[held]), sizes[where])
         return sizes

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import sympy
 
 from acausal.compiler.dimensions import UnitCheck
 from acausal.compiler.flatten import Flat, Kind, kind_of
+from acausal.compiler.timing import Timing
 from acausal.compiler.trees import brief, leaves, nodes, substituted, terms
 from acausal.errors import ModelError
 from acausal.language.component import Component
-from acausal.language.declarations import NO_IF, Expr, Flow, ModelSymbol, Variable
+from acausal.language.declarations import NO_IF, Discrete, Expr, Flow, ModelSymbol, Variable
 from acausal.language.operators import CircuitValue, Der, assistance, time
 from acausal.language.statements import Assert, Eq, Share, When
 from acausal.language.units import Dimension, dimension_text
@@ -59,6 +60,7 @@ class Statements:
         self.component = component = flat.components[instance]
         self.label = label = flat.label(instance)
         self.initial: list[Eq] = []
+        self.initial_settings: list[tuple[Expr, Eq]] = []
         if written is None:
             written = _written(component, "equations", label) + component._contents.statements
             self.initial = _written(component, "initial_equations", label)
@@ -73,8 +75,10 @@ class Statements:
         self.assertions = [s for s in written if isinstance(s, Assert)]
         self.events = [s for s in written if isinstance(s, When)]
         self.shares = [s for s in written if isinstance(s, Share)]
+        self._name_timing()
         self._name_derivatives()
-        self.roots = self._roots()
+        self.initial_settings = self._take_initial_settings()
+        self.roots = self._roots() + [e for each in self.samplers + self.delays for e in each]
         self.slots = leaves(self.roots)
         self.kinds = [leaf_kind(leaf, label) for leaf in self.slots]
         symbols = {i: s for i, s in enumerate(self.slots) if isinstance(s, ModelSymbol)}
@@ -83,7 +87,8 @@ class Statements:
         self.private = frozenset(i for i, s in symbols.items() if self._is_private(s))
 
     def _roots(self) -> list[Expr]:
-        roots = [side for e in self.equations + self.initial for side in (e.lhs, e.rhs)]
+        equations = self.equations + self.initial + [e for _, e in self.initial_settings]
+        roots = [side for equation in equations for side in (equation.lhs, equation.rhs)]
         for assertion in self.assertions:
             roots += [assertion.holds, *assertion.values.values()]
         for event in self.events:
@@ -100,6 +105,8 @@ class Statements:
             tuple(equation.name for equation in self.initial),
             tuple((a.message, a.warn, *a.values) for a in self.assertions),
             tuple((event.name, len(event.assign)) for event in self.events),
+            tuple(self.slots.index(discrete) for discrete, _ in self.initial_settings),
+            (len(self.samplers), len(self.delays)),
         )
 
     def _relative_name(self, symbol: ModelSymbol, flat: Flat, instance: int) -> str:
@@ -115,6 +122,47 @@ class Statements:
             and self.component._contents.layout.members[symbol.index].port is None
             and (declaration.min, declaration.max) == (-math.inf, math.inf)
         )
+
+    def _name_timing(self) -> None:
+        timing = Timing(self._roots(), self.label)
+        self.samplers, self.delays = timing.samplers, timing.delays
+        if not timing.named:
+            return
+
+        def named(value: Expr) -> Expr:
+            return substituted(value, timing.named)
+
+        self.equations, self.initial = (
+            [self._with(e, named(e.lhs), named(e.rhs)) for e in equations]
+            for equations in (self.equations + timing.equations, self.initial)
+        )
+        self.assertions = [
+            Assert(named(a.holds), a.message, warn=a.warn, **_mapped(named, a.values))
+            for a in self.assertions
+        ]
+        written, self.events = self.events, []
+        ticks = {sampler.tick for sampler in self.samplers}
+        assigned = [named(value) for event in written for value in event.assign.values()]
+        if not ticks.isdisjoint(leaves(self._roots() + assigned)):
+            raise ModelError(
+                f"{self.label}: sample() is true only for an instant, so it can only trigger a "
+                "When. Write When(sample(start, period), {held: value}), with a Discrete."
+            )
+        self.events = [When(named(e.trigger), _mapped(named, e.assign), e.name) for e in written]
+
+    def _take_initial_settings(self) -> list[tuple[Expr, Eq]]:
+        """The initial equations that set a Discrete: one alone on the left, or one with no start."""
+        settings: dict[Expr, Eq] = {}
+        for equation in self.initial:
+            lhs, rhs = equation.lhs, equation.rhs
+            unset = [s for s in leaves([lhs]) + [rhs] * _has_start(lhs) if not _has_start(s)]
+            for symbol in (lhs, *unset):
+                is_discrete = isinstance(getattr(symbol, "declaration", None), Discrete)
+                if is_discrete and symbol not in settings:
+                    settings[symbol] = equation
+                    break
+        self.initial = [e for e in self.initial if e not in settings.values()]
+        return list(settings.items())
 
     def _name_derivatives(self) -> None:
         """Give each expression under der() a variable, so that it is integrated exactly."""
@@ -145,6 +193,21 @@ class Statements:
     @staticmethod
     def _with(equation: Eq, lhs: Expr, rhs: Expr) -> Eq:
         return Eq(lhs, rhs, equation.name)
+
+
+def _mapped(function: Callable[[Expr], Expr], values: Mapping[Any, Expr]) -> dict[Any, Expr]:
+    return {key: function(value) for key, value in values.items()}
+
+
+def _has_start(value: Expr) -> bool:
+    """Whether it is anything but a variable or a Discrete for which no first value was given."""
+    if not isinstance(value, ModelSymbol) or value.owner is None:
+        return True
+    declaration, contents = value.declaration, value.owner._contents
+    if isinstance(declaration, Discrete):
+        return declaration.has_start or value.name in contents.values
+    is_open = isinstance(declaration, Variable) and declaration.start is None
+    return not is_open or value.name in contents.starts
 
 
 def _store_mass(side: Expr, units: UnitCheck) -> Expr:

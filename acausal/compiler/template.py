@@ -7,12 +7,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import casadi
+
 from acausal.compiler import watches
+from acausal.compiler.branches import Branch, branches_in
 from acausal.compiler.dimensions import UnitCheck
 from acausal.compiler.flatten import Kind
 from acausal.compiler.lower import SX, Column, Columns, Lowering
 from acausal.compiler.statements import MASS_FLOW, Statements
-from acausal.compiler.trees import brief, fingerprint, terms
+from acausal.compiler.trees import brief, fingerprint, leaves, terms
 from acausal.errors import ModelError
 from acausal.language.declarations import Expr
 from acausal.language.operators import Der
@@ -48,6 +51,7 @@ class Event:
     trigger: SX
     assign: list[tuple[int, SX]]
     text: str
+    is_sampled: bool
 
 
 @dataclass(eq=False)
@@ -63,8 +67,15 @@ class Template:
     checks: list[watches.Check] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     switches: list[SX] = field(default_factory=list)
-    clock_terms: list[SX] = field(default_factory=list)
-    instants: list[SX] = field(default_factory=list)
+    clock_curves: list[SX] = field(default_factory=list)
+    branches: Callable[[], list[Branch]] = list
+    """Found when they are first needed, which a steady solve never does."""
+    initial_settings: list[tuple[int, SX]] = field(default_factory=list)
+    """Each Discrete that an initial equation sets, with its value."""
+    samplers: list[tuple[int, SX, SX]] = field(default_factory=list)
+    """The slot of each sample's tick, with its start and period."""
+    delays: list[tuple[int, int, int, SX]] = field(default_factory=list)
+    """The slots of each delay's source, present share and past, with its time."""
     is_wiring: bool = False
     mixed: int = 0
     """How many leading slots hold a junction's mixed stream values."""
@@ -109,8 +120,8 @@ class _Builder:
         self.units.context = f"{given.label}, in an Assert"
         self.units.agree(statement.holds for statement in given.assertions)
         checks = [watches.assertion_check(a, lower, given.label) for a in given.assertions]
-        triggers = [event.trigger for event in given.events]
-        clock_terms, instants = watches.clock_terms(sides + triggers, self.kinds, lower)
+        conditions = [e.trigger for e in given.events] + [a.holds for a in given.assertions]
+        slot = lower.slot
         return Template(
             lower.columns,
             given.kinds,
@@ -120,9 +131,26 @@ class _Builder:
             checks=checks + watches.range_checks(sides, lower),
             events=[self._event(event) for event in given.events],
             switches=watches.switches(sides, self.kinds, lower),
-            clock_terms=clock_terms,
-            instants=instants,
+            clock_curves=watches.clock_curves(sides, self.kinds, lower),
+            branches=functools.partial(branches_in, sides, conditions, lower),
+            initial_settings=[self._setting(*each) for each in given.initial_settings],
+            samplers=[(slot[s.tick], lower(s.start), lower(s.period)) for s in given.samplers],
+            delays=[
+                (slot[d.source], slot[d.present], slot[d.past], lower(d.seconds))
+                for d in given.delays
+            ],
         )
+
+    def _setting(self, discrete: Expr, written: Eq) -> tuple[int, SX]:
+        equation, symbol = self._equation(written), self.lower(discrete)
+        slope = casadi.jacobian(equation.residual, symbol)
+        if slope.is_zero() or casadi.depends_on(slope, symbol):
+            raise ModelError(
+                f"{self.statements.label}: the initial equation {equation.text()} cannot be solved "
+                f"for {discrete}. Write it as Eq({discrete}, ...), or give {discrete} a start."
+            )
+        rest = casadi.substitute(equation.residual, symbol, casadi.SX(0))
+        return self.lower.slot[discrete], -rest / slope
 
     def _equation(self, equation: Eq) -> Equation:
         names = self.statements.names
@@ -175,7 +203,9 @@ class _Builder:
                 )
             self.units.agree([target, value])
             assign.append((self.lower.slot[target], self.lower(value)))
-        return Event(self.lower(event.trigger), assign, text)
+        ticks = {sampler.tick for sampler in self.statements.samplers}
+        is_sampled = not ticks.isdisjoint(leaves([event.trigger]))
+        return Event(self.lower(event.trigger), assign, text, is_sampled)
 
 
 def _text(equation: Eq, names: dict[Expr, str]) -> str:

@@ -144,22 +144,14 @@ def switches(roots: list[Expr], kinds: dict[Expr, Kind], lower: Lowering) -> lis
     return found
 
 
-def clock_terms(
-    roots: list[Expr], kinds: dict[Expr, Kind], lower: Lowering
-) -> tuple[list[SX], list[SX]]:
-    """The subexpressions that follow the clock alone, and the instants at which some switch."""
+def clock_curves(roots: list[Expr], kinds: dict[Expr, Kind], lower: Lowering) -> list[SX]:
+    """The subexpressions that follow the clock alone, and not in straight lines."""
     if time not in kinds:
-        return [], []
+        return []
     reads = _reads(roots, kinds)
-    clocked = {n for n, r in reads.items() if r - {Kind.PARAMETER} == {Kind.TIME}}
+    clocked = {n for n, r in reads.items() if r - {Kind.PARAMETER, Kind.DISCRETE} == {Kind.TIME}}
     outermost = [a for node in reads if node not in clocked for a in node.args if a in clocked]
     outermost += [root for root in roots if root in clocked]
-    comparisons = [node for node in reads if node in clocked and isinstance(node, Relational)]
-    terms = [lower(term) for term in dict.fromkeys(outermost + comparisons) if term is not time]
-    instants, clock = [], lower(time)
-    for comparison in comparisons:
-        gap = lower(comparison.lhs) - lower(comparison.rhs)
-        slope = casadi.jacobian(gap, clock)
-        if not casadi.depends_on(slope, clock):
-            instants.append(-casadi.substitute(gap, clock, casadi.SX(0)) / slope)
-    return [term for term in terms if not isinstance(term, tuple)], instants
+    terms, clock = [lower(term) for term in dict.fromkeys(outermost)], lower(time)
+    values = [term[0] if isinstance(term, tuple) else term for term in terms]
+    return [value for value in values if not casadi.hessian(value, clock)[0].is_zero()]

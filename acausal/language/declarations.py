@@ -152,10 +152,11 @@ class Input(Parameter):
 
 
 class Discrete(Parameter):
-    """A value that only a `When` changes."""
+    """A value that only a `When` changes. With no `start` or initial equation, it starts at 0."""
 
-    def __init__(self, unit: str = "", *, start: Any = 0, doc: str = "") -> None:
-        super().__init__(unit, default=start, doc=doc)
+    def __init__(self, unit: str = "", *, start: Any = None, doc: str = "") -> None:
+        super().__init__(unit, default=0 if start is None else start, doc=doc)
+        self.has_start = start is not None
 
 
 class Option:

@@ -47,6 +47,10 @@ class InRange(_Annotated):
     """Arguments: a value, its lowest and highest valid values, its name and the correlation."""
 
 
+class NoEvent(_Annotated):
+    """Argument: an expression whose conditions make no jump in any equation."""
+
+
 class Where(sympy.Function):
     """Arguments: a condition, the value if it holds and the value if not."""
 
@@ -73,15 +77,19 @@ def _plain(result: Any) -> Any:
     return float(result) if np.ndim(result) == 0 else result
 
 
+def _gap(a: Any, b: Any) -> list[Any]:
+    return [a - b]
+
+
 exp = _elementary("exp")
 log = _elementary("log")
 sin = _elementary("sin")
 cos = _elementary("cos")
 tanh = _elementary("tanh")
 atan = _elementary("atan", "arctan")
-maximum = Primitive("max", casadi.fmax, [None, None], None, numeric=np.maximum)
-minimum = Primitive("min", casadi.fmin, [None, None], None, numeric=np.minimum)
-absolute = Primitive("abs", casadi.fabs, [None], None, numeric=np.abs)
+maximum = Primitive("max", casadi.fmax, [None, None], None, numeric=np.maximum, kinks=_gap)
+minimum = Primitive("min", casadi.fmin, [None, None], None, numeric=np.minimum, kinks=_gap)
+absolute = Primitive("abs", casadi.fabs, [None], None, numeric=np.abs, kinks=lambda x: [x])
 
 
 def sqrt(x: Any) -> Any:
@@ -106,6 +114,14 @@ def where(holds: Any, then: Any, otherwise: Any) -> Any:
     return _plain(np.where(holds, then, otherwise))
 
 
+def no_event(value: Any) -> Any:
+    """`value`, with the promise that its conditions and roundings make no equation jump.
+
+    The solver then treats them as kinks, which is quicker where they change branch all the time.
+    """
+    return NoEvent(value, evaluate=False) if is_symbolic(value) else value
+
+
 def blend(weight: Any, at_zero: Any, at_one: Any) -> Any:
     """A linear mix of two values. Ranges are checked only in the one that weighs more."""
     if is_symbolic(weight, at_zero, at_one):
@@ -123,8 +139,10 @@ def _smooth_max(a: Any, b: Any, width: Any) -> Any:
     return casadi.if_else(casadi.fabs(a - b) < width, blended, casadi.fmax(a, b))
 
 
-_step = Primitive("smooth_step", _smooth_step, [None] * 3, "1")
-_max = Primitive("smooth_max", _smooth_max, [None] * 3, None)
+_step = Primitive(
+    "smooth_step", _smooth_step, [None] * 3, "1", kinks=lambda x, a, b: [x - a, x - b]
+)
+_max = Primitive("smooth_max", _smooth_max, [None] * 3, None, kinks=lambda a, b, _: [a - b])
 _abs = Primitive("smooth_abs", lambda x, width: casadi.sqrt(x**2 + width**2), [None] * 2, None)
 
 
@@ -163,7 +181,7 @@ def _table(xs: tuple[float, ...], ys: tuple[float, ...], smooth: bool) -> Primit
             value = casadi.if_else(x >= start, casadi.polyval(casadi.DM(piece), x - start), value)
         return casadi.if_else(x >= xs[-1], ys[-1], value)
 
-    table = Primitive("lookup", build, [None], None)
+    table = Primitive("lookup", build, [None], None, kinks=lambda x: [x - at for at in xs])
     table.checks_units = False
     return table
 

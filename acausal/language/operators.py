@@ -11,7 +11,8 @@ from acausal.errors import ModelError
 from acausal.language.connector import inflow_name
 from acausal.language.declarations import Expr, ModelSymbol, Stream
 from acausal.language.primitive import Primitive
-from acausal.language.statements import expression
+from acausal.language.statements import expression as as_expression
+from acausal.language.units import to_si
 
 time: Expr = sympy.Dummy("time")
 assistance: Expr = sympy.Dummy("assistance")
@@ -31,6 +32,33 @@ class Der(sympy.Function):
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
 
+class Tick(sympy.Function):
+    """Positive at the instants of a `sample`. Arguments: the clock, the start and the period."""
+
+    is_commutative = True
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"sample({printer.doprint(self.args[1])}, {printer.doprint(self.args[2])})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        start, period = map(printer._print, self.args[1:])
+        return rf"\mathrm{{sample}}\left({start}, {period}\right)"
+
+
+class Delay(sympy.Function):
+    """Arguments: an expression, and how long ago it had this value."""
+
+    is_commutative = True
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"delay({printer.doprint(self.args[0])}, {printer.doprint(self.args[1])})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        value, seconds = map(printer._print, self.args)
+        text = rf"\mathrm{{delay}}\left({value}, {seconds}\right)"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+
 class CircuitValue(sympy.Function):
     """A value of the circuit at a port. Arguments: its flow, reduction, name and unit."""
 
@@ -46,8 +74,27 @@ class CircuitValue(sympy.Function):
 
 def der(value: Expr) -> Expr:
     """The time derivative of a variable or of an expression."""
-    value = expression(value, "der")
+    value = as_expression(value, "der")
     return sympy.S.Zero if value.is_Number else Der(value)
+
+
+def _seconds(value: Any, what: str) -> Expr:
+    return value if isinstance(value, sympy.Expr) else sympy.Float(to_si(value, "s", what))
+
+
+def sample(start: Any, period: Any) -> Expr:
+    """The trigger of a `When` that fires at `start`, `start + period` and so on.
+
+    Each is a parameter, text with a unit, or a number of seconds.
+    """
+    start, period = _seconds(start, "sample's start"), _seconds(period, "sample's period")
+    return sympy.StrictGreaterThan(Tick(time, start, period, evaluate=False), 0, evaluate=False)
+
+
+def delay(expression: Any, seconds: Any) -> Expr:
+    """An expression's value that long ago, or its initial value until then."""
+    value, seconds = as_expression(expression, "delay"), _seconds(seconds, "delay's time")
+    return value if value.is_Number else Delay(value, seconds, evaluate=False)
 
 
 def homotopy(actual: Any, simplified: Any) -> Expr:

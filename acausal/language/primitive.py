@@ -54,7 +54,8 @@ class Primitive:
 
     `build` computes it from CasADi SX. `units` has one entry an argument. An entry, or the
     result's `unit`, of None means "any, but the same as the other None". `numeric` replaces the
-    default evaluation of numbers and arrays, which maps `build` and ignores the limits.
+    default evaluation of numbers and arrays, which maps `build` and ignores the limits. `kinks`
+    maps the arguments, as SX, to margins that change sign where the function changes branch.
     """
 
     def __init__(
@@ -66,6 +67,7 @@ class Primitive:
         *,
         limits: Sequence[Limit] = (),
         numeric: Callable[..., Any] | None = None,
+        kinks: Callable[..., Sequence[Any]] | None = None,
     ) -> None:
         self.name = name
         self.build = build
@@ -73,6 +75,7 @@ class Primitive:
         self.unit = unit
         self.limits = tuple(limits)
         self.numeric = numeric or self._mapped
+        self.kinks = kinks
         self.checks_units = True
         self._derivatives: dict[int, Primitive] = {}
 

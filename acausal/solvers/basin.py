@@ -8,13 +8,13 @@ import casadi
 import numpy as np
 
 from acausal.compiler.kernel import Kernel
+from acausal.solvers.bdf import Past
 from acausal.solvers.dae import Dae, choose_states
 from acausal.solvers.newton import Newton
 from acausal.solvers.problem import Equations, Solve
 
 TOLERANCE = 1e-9
 MOST_TRANSIENT_STEPS = 3000
-_ORDER = 3
 # Errors are allowed as shares of a state's own range, and of the largest of any state.
 _FINE, _COARSE = (1e-4, 1e-7), (1e-2, 1e-3)
 _SLOSHING = 1e-3
@@ -82,14 +82,14 @@ class Transient:
     def _run(self, accuracy: tuple[float, float]) -> bool:
         self.last = self._low = self._high = self.first
         self._rates, self._path = self._first_rates, np.zeros(self.dae.size)
-        self._history, self._ages, self._longest = [self.first], [0.0], math.inf
+        self._past, self._longest = Past(self.first, self._rates), math.inf
         speed = abs(self._rates / self._scale()).max()
         step, taken, rejections = 1e-3 / max(speed, 1e-9), 0, 0
         if self._arrives():
             return True
         self.values[self.dae.size : 2 * self.dae.size] = self._rates
         for _ in range(MOST_TRANSIENT_STEPS):
-            order = max(1, len(self._history) - 1)
+            order = self._past.most_order
             if accuracy is _COARSE and not rejections and self._growth(self.last):
                 break
             error = self._try(step, order, *accuracy)
@@ -111,14 +111,9 @@ class Transient:
 
     def _try(self, step: float, order: int, own: float, common: float) -> float:
         """Take a step if its error, as a share of the tolerance, is at most 1. Returns that."""
-        ages, history = [age + step for age in self._ages], np.array(self._history)
-        if len(ages) == 1:
-            predicted, share = self.last + step * self._rates, 0.5
-        else:
-            predicted, share = _extrapolation(ages) @ history, step / ages[-1]
-        slopes = _extrapolation(ages[:order]) / ages[:order]
-        rate = float(slopes.sum())
-        newton = self._newton(slopes @ history[:order] / rate, rate)
+        predicted, share = self._past.predicted(step, order)
+        rate, origin = self._past.derivative(step, order)
+        newton = self._newton(origin, rate)
         found = newton.run(predicted.clip(newton.lower, newton.upper), 1e-6, 6)
         if found is None:
             return math.inf
@@ -135,7 +130,7 @@ class Transient:
             self._path += abs(found - self.last)
             self._rates, self.last = (found - self.last) / step, found
             self._low, self._high = low, high
-            self._history, self._ages = [found, *self._history[:_ORDER]], [0.0, *ages[:_ORDER]]
+            self._past.add(found, step)
         return float(error)
 
     def _arrives(self) -> bool:
@@ -200,11 +195,6 @@ class Transient:
         """Whether a state moved away from the steady state now in place, though that is stable."""
         moved, offered = np.array([self.last[state], self.values[state]]) - self.first[state]
         return moved * offered < 0 and not self._growth(self.values[: self.dae.size])
-
-
-def _extrapolation(ages: list[float]) -> np.ndarray:
-    """The weights with which values of these ages extrapolate to the present."""
-    return np.array([math.prod(b / (b - a) for b in ages if b != a) for a in ages])
 
 
 def dry_states(dae: Dae) -> np.ndarray:

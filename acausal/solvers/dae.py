@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import functools
+from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from acausal.compiler.circuits import Circuit
 from acausal.compiler.flatten import Kind
@@ -13,6 +15,7 @@ from acausal.compiler.index_reduction import Derivative
 from acausal.compiler.kernel import Stack
 from acausal.compiler.program import Program, differences
 from acausal.compiler.statements import MASS
+from acausal.compiler.structure import matching
 from acausal.solvers.problem import Problem
 
 _MOST_CHOICES_KEPT = 64
@@ -36,6 +39,7 @@ class Dae:
         self.is_state[: len(reduction.was_state)] = reduction.was_state
         self.is_state[reduction.candidates] = False
         self.is_state[sources] = True
+        self.cache: dict[Any, Any] = {}
         self._both_halves = np.tile(np.arange(size), 2)
 
     @functools.cached_property
@@ -51,6 +55,30 @@ class Dae:
         moving[addresses.own[np.array(self.program.flat.kinds) == Kind.PARAMETER]] = 0
         reads = self.stack.jacobian[0].incidence(addresses.length) @ moving
         return np.flatnonzero(reads[self.dynamic.entries] == 0)
+
+    @functools.cached_property
+    def storage_rows(self) -> np.ndarray:
+        """The algebraic equations that give a stored mass, such as M = rho V."""
+        _, rows, addresses, _ = self.stack.jacobian
+        has_rate = np.bincount(rows, (addresses >= self.size) & (addresses < 2 * self.size)) > 0
+        firm = self.dynamic.entries[self.firm_entries]
+        masses = [state for state in np.flatnonzero(self.is_state) if is_mass(self.program, state)]
+        return np.unique(rows[firm[np.isin(addresses[firm], masses) & ~has_rate[rows[firm]]]])
+
+    def followers(self, sources: tuple[int, ...]) -> np.ndarray:
+        """Which addresses can change at once with those of some states or known values."""
+        if (key := ("followers", sources)) not in self.cache:
+            length = self.program.addresses.length
+            reads = self.stack.incidence(length)
+            solved = np.flatnonzero(np.concatenate([~self.is_state, self.is_state]))
+            entries = reads.tocoo()
+            causes = np.append(entries.col, np.full(len(sources), length))
+            effects = np.append(solved[matching(reads[:, solved])][entries.row], sources)
+            links = np.ones(len(causes)), (causes, effects.astype(np.intp))
+            graph = sparse.csr_array(links, shape=(length + 1, length + 1))
+            reached = csgraph.breadth_first_order(graph, length, return_predecessors=False)
+            self.cache[key] = np.isin(np.arange(length), reached)
+        return self.cache[key]
 
     @functools.cached_property
     def steady(self) -> Problem:

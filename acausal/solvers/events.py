@@ -1,113 +1,99 @@
-"""State events: their triggers, their assignments, and the guard against chattering."""
+"""Events: their triggers, their assignments, and the guard against chattering."""
 
 from __future__ import annotations
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
 from acausal.compiler.flatten import Kind
+from acausal.compiler.kernel import Stack
 from acausal.compiler.program import Program
 from acausal.errors import SolverError
 
 MOST_EVENTS = 100_000
 _CHATTER_EVENTS = 8
-_CHATTER_FLIPS = 200
+
+
+class Assignment(NamedTuple):
+    """What one event assigns. A setting gives discrete variables values made of parameters."""
+
+    targets: list[int]
+    values: Stack
+    is_setting: bool
+    is_sampled: bool
+
+
+def assignment_of(program: Program, row: int) -> Assignment:
+    known = program.cache.setdefault("assignments", {})
+    if row not in known:
+        part, _, output = program.triggers.locate(row)
+        event, kinds = part.outputs[output], program.flat.kinds
+        reader, quantities = program.for_instance(
+            program.triggers, row, [value for _, value in event.assign]
+        )
+        targets = [int(quantities[slot]) for slot, _ in event.assign]
+        read = [quantities[slot] for slot, _ in reader.kernel.columns]
+        is_setting = all(kinds[quantity] == Kind.DISCRETE for quantity in targets) and all(
+            kinds[quantity] == Kind.PARAMETER for quantity in read
+        )
+        known[row] = Assignment(targets, Stack([reader]), is_setting, event.is_sampled)
+    return known[row]
+
+
+def event_name(program: Program, row: int) -> str:
+    part, instance, output = program.triggers.locate(row)
+    return f"{part.labels[instance]}: {part.outputs[output].text}"
 
 
 class Events:
     """The events of one solve. `span` is the time against which events count as piling up."""
 
-    def __init__(self, program: Program, span: float) -> None:
+    def __init__(self, program: Program, span: float, active: np.ndarray | None = None) -> None:
         self.program, self._span = program, span
-        self._triggers = program.triggers
-        self._switches = program.switches
-        self.active = np.zeros(program.triggers.size, dtype=bool)
+        self.active = np.zeros(program.triggers.size, dtype=bool) if active is None else active
         self.count = 0
-        self.times: deque[float] = deque(maxlen=_CHATTER_EVENTS)
-        self._positions = np.zeros(program.switches.size)
-        self._flips: deque[tuple[float, int]] = deque(maxlen=_CHATTER_FLIPS)
+        self._times: deque[float] = deque(maxlen=_CHATTER_EVENTS)
 
     def _true(self, values: np.ndarray) -> np.ndarray:
-        return self._triggers(values) != 0
+        return self.program.triggers(values) != 0
 
-    def due(self, values: np.ndarray) -> np.ndarray:
-        """The events whose triggers have become true."""
-        return np.flatnonzero(self._true(values) & ~self.active)
-
-    def remember(self, values: np.ndarray) -> None:
-        self.active = self._true(values)
-
-    def name(self, row: int) -> str:
-        part, instance, output = self.program.triggers.locate(row)
-        return f"{part.labels[instance]}: {part.outputs[output].text}"
-
-    def _assignments(self, row: int, values: np.ndarray) -> tuple[dict[int, float], bool]:
-        """The new values, and whether they are settings: discrete, and made of parameters."""
-        program = self.program
-        part, _, output = program.triggers.locate(row)
-        assign = part.outputs[output].assign
-        if not assign:
-            return {}, False
-        reader, quantities = program.for_instance(program.triggers, row, [v for _, v in assign])
-        new = reader.kernel.evaluate(values[reader.addresses] * reader.signs)[0]
-        targets = [int(quantities[slot]) for slot, _ in assign]
-        read = [quantities[slot] for slot, _ in reader.kernel.columns]
-        kinds = program.flat.kinds
-        is_setting = all(kinds[quantity] == Kind.DISCRETE for quantity in targets) and all(
-            kinds[quantity] == Kind.PARAMETER for quantity in read
-        )
-        return dict(zip(targets, new.tolist(), strict=True)), is_setting
+    def take_due(self, values: np.ndarray) -> list[int]:
+        """The events whose triggers have become true, which from now on count as fired."""
+        earlier, self.active = self.active, self._true(values)
+        return np.flatnonzero(self.active > earlier).tolist()
 
     def settle(self, values: np.ndarray) -> list[str]:
         """Apply the settings whose triggers are already true; name those that changed a value."""
         changed = []
         for row in np.flatnonzero(self._true(values)).tolist():
-            new, is_setting = self._assignments(row, values)
-            where = self.program.addresses.own[list(new)]
-            if is_setting and (values[where] != list(new.values())).any():
-                values[where] = list(new.values())
-                changed.append(self.name(row))
+            assignment = assignment_of(self.program, row)
+            where, new = self.program.addresses.own[assignment.targets], assignment.values(values)
+            if assignment.is_setting and (values[where] != new).any():
+                values[where] = new
+                changed.append(event_name(self.program, row))
         return changed
 
-    def fire(self, rows: np.ndarray, values: np.ndarray) -> dict[int, float]:
-        """The new values that some events assign."""
-        now = float(values[self.program.addresses.time])
-        self.count += 1
-        self.times.append(now)
-        piled = len(self.times) == _CHATTER_EVENTS and now - self.times[0] < 1e-6 * self._span
-        if piled or self.count > MOST_EVENTS:
-            problem = "chatters" if piled else f"passed the limit of {MOST_EVENTS:,} events"
-            raise SolverError(
-                f"{self.name(rows[0])} {problem} at t = {now:.6g} s. Add hysteresis, or a state "
-                "of rest in which the event stops."
-            )
+    def assigned(self, rows: list[int], values: np.ndarray) -> dict[int, float]:
+        """The new values that some events give, all computed from the old ones."""
         new: dict[int, float] = {}
-        for row in rows.tolist():
-            new |= self._assignments(row, values)[0]
-        self.remember(values)
+        for row in rows:
+            assignment = assignment_of(self.program, row)
+            new.update(zip(assignment.targets, assignment.values(values).tolist(), strict=True))
         return new
 
-    def flipped(self, values: np.ndarray) -> int | None:
-        """A conditional that has switched since the last call."""
-        positions = self._switches(values)
-        changed = np.flatnonzero(positions != self._positions)
-        self._positions = positions.copy()
-        return int(changed[0]) if changed.size else None
+    def note(self, row: int, now: float) -> None:
+        """Count an event that the clock did not call for."""
+        self.count += 1
+        self._times.append(now)
+        if len(self._times) == _CHATTER_EVENTS and now - self._times[0] < 1e-6 * self._span:
+            raise self.endless(row, now, "chatters")
+        if self.count > MOST_EVENTS:
+            raise self.endless(row, now, f"passed the limit of {MOST_EVENTS:,} events")
 
-    def watch_conditionals(self, values: np.ndarray) -> None:
-        """After each step: refuse a conditional that switches far faster than the run can end."""
-        if (row := self.flipped(values)) is not None:
-            now = float(values[self.program.addresses.time])
-            self._flips.append((now, row))
-            if len(self._flips) == _CHATTER_FLIPS:
-                since = now - self._flips[0][0]
-                if since < 1e-3 * self._span and {r for _, r in self._flips} == {row}:
-                    raise SolverError(f"At t = {now:.6g} s, {self.chatter_text(row)}")
-
-    def chatter_text(self, row: int) -> str:
-        part, instance, _ = self.program.switches.locate(row)
-        return (
-            f"a conditional in {part.labels[instance]} chatters: each branch drives the model into "
-            "the other. Use smooth_step, or a When with hysteresis."
+    def endless(self, row: int, now: float, problem: str) -> SolverError:
+        return SolverError(
+            f"{event_name(self.program, row)} {problem} at t = {now:.6g} s. Add hysteresis, or a "
+            "state of rest in which the event stops."
         )

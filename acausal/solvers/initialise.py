@@ -226,14 +226,18 @@ def _homotopy(newton: Newton, guess: np.ndarray) -> bool:
     return done == 1
 
 
-def make_consistent(
-    dae: Dae, values: np.ndarray, fixed: Mapping[int, float] | None = None, first: bool = False
-) -> None:
-    """Solve for all but the states. The `first` time, initial equations hold too."""
-    key = dae.dummies, tuple(fixed or ()), first
+def initialisation(dae: Dae, fixed: tuple[int, ...] = (), first: bool = False) -> Initialisation:
+    key = dae.dummies, fixed, first
     cache = dae.program.cache.setdefault("initialisations", {})
     if key not in cache:
         if len(cache) > 64:
             cache.clear()
-        cache[key] = Initialisation(dae, tuple(fixed or ()), first)
-    cache[key].solve(values, fixed)
+        cache[key] = Initialisation(dae, fixed, first)
+    return cache[key]
+
+
+def make_consistent(
+    dae: Dae, values: np.ndarray, fixed: Mapping[int, float] | None = None, first: bool = False
+) -> None:
+    """Solve for all but the states. The `first` time, initial equations hold too."""
+    initialisation(dae, tuple(fixed or ()), first).solve(values, fixed)

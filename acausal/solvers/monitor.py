@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from acausal.compiler.kernel import Stack
 from acausal.compiler.program import Program
 from acausal.errors import ModelError, ModelWarning, SolverError
 from acausal.solvers.diagnosis import unknown_text
+from acausal.solvers.track import over
 
 
 class Monitor:
@@ -69,20 +71,43 @@ class Monitor:
         stores = any(order for _, order in residuals.columns)
         return not isinstance(part.outputs[output].topic, str), not stores
 
-    def note_cautions(self, values: np.ndarray, when: str = "") -> None:
-        self._require_finite(values, when)
-        stack = self.program.cautions
+    def violated(self, rows: np.ndarray) -> np.ndarray:
+        """Which rows of values break an assertion or a limit."""
+        failed = over(self._guards, rows).any(axis=1)
+        if self.program.starts.bounded.size and len(rows):
+            failed |= self._bounds_passed(rows)[0].any(axis=1)
+        return failed
+
+    def note(self, texts: Iterable[str], topic: Any = None) -> None:
+        """Add warnings, each once; or only the first on a topic."""
+        for text in texts:
+            if (topic or text) not in self._topics:
+                self._topics.add(topic or text)
+                self.warnings.append(text)
+
+    def note_cautions(self, values: np.ndarray) -> None:
+        self.require_finite(values, "")
+        self.note_rows(values[None], [None])
+
+    def note_rows(self, rows: np.ndarray, times: Any) -> None:
+        """Warn of each range that is left in some rows of values, at the first of their times."""
+        stack = self._cautions
         if not stack.size:
             return
-        failed = (self._cautions(values) != 0) & ~self._noted
-        self._noted |= failed
-        for row in np.flatnonzero(failed).tolist():
+        failed = (over(stack, rows) != 0) & ~self._noted
+        if not failed.any():
+            return
+        self._noted |= failed.any(axis=0)
+        new = np.flatnonzero(failed.any(axis=0))
+        for first, row in sorted(
+            zip(failed.argmax(axis=0)[new].tolist(), new.tolist(), strict=True)
+        ):
             part, _, output = stack.locate(row)
-            if part.outputs[output].topic not in self._topics:
-                self._topics.add(part.outputs[output].topic)
-                self.warnings.append(self._describe(stack, row, values, when))
+            if (topic := part.outputs[output].topic) not in self._topics:
+                when = "" if times[first] is None else f" at t = {times[first]:.6g} s"
+                self.note([self._describe(stack, row, rows[first], when)], topic)
 
-    def _require_finite(self, values: np.ndarray, when: str) -> None:
+    def require_finite(self, values: np.ndarray, when: str) -> None:
         program = self.program
         finite = np.isfinite(program.unread(values))
         if not finite.all():
@@ -93,12 +118,17 @@ class Monitor:
                 "division by zero, or a root or logarithm of a negative number."
             )
 
-    def _beyond_bounds(self, values: np.ndarray) -> str | None:
+    def _bounds_passed(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         starts, where = self.program.starts, self.program.starts.bounded
-        held = np.clip(values[where], starts.lower[where], starts.upper[where])
-        slack = 1e-4 * np.maximum(abs(held), starts.nominal(values)[where])
-        if not (beyond := abs(values[where] - held) > slack).any():
+        held = np.clip(rows[:, where], starts.lower[where], starts.upper[where])
+        slack = 1e-4 * np.maximum(abs(held), starts.nominal(rows[0])[where])
+        return abs(rows[:, where] - held) > slack, held
+
+    def _beyond_bounds(self, values: np.ndarray) -> str | None:
+        (beyond,), (held,) = self._bounds_passed(values[None])
+        if not beyond.any():
             return None
+        where = self.program.starts.bounded
         passing = unknown_text(self.program, values, int(where[beyond.argmax()]))
         return f"{passing} has passed its bound of {held[beyond.argmax()]:g}."
 

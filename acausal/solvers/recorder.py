@@ -2,63 +2,99 @@
 
 from __future__ import annotations
 
+import bisect
+import math
+
 import numpy as np
 
 from acausal.compiler.flatten import Kind
 from acausal.compiler.program import Program
 from acausal.errors import ModelError
-from acausal.solvers.monitor import Monitor
 
 _EVEN_INTERVALS = 200
 _MOST_STEP_NUMBERS = 5_000_000
 MOST_NUMBERS = 100_000_000
 
 
-class Recorder:
+class Listener:
+    """Is told the course of a simulation. This one asks for no times and keeps nothing."""
+
+    def due(self, until: float) -> list[float]:
+        """The output times that are still wanted, up to and including one."""
+        return []
+
+    def keep_outputs(self, rows: np.ndarray) -> None:
+        """The values at the first few times that are due."""
+
+    def keep_steps(self, times: np.ndarray, rows: np.ndarray) -> None:
+        """The values at the ends of steps."""
+
+    def keep_jump(self, time: float, before: np.ndarray, after: np.ndarray) -> None:
+        """The values on both sides of an instant."""
+
+
+class Recorder(Listener):
     """Keeps the given `times`; or else an even grid, the events and, memory allowing, each step."""
 
-    def __init__(
-        self, program: Program, monitor: Monitor, duration: float, times: np.ndarray | None
-    ) -> None:
-        addresses = program.addresses
-        varying = np.isin(program.flat.kinds, (Kind.INPUT, Kind.DISCRETE, Kind.TIME))
-        moving = np.unique(addresses.value[varying])
-        self.addresses = np.union1d(np.arange(addresses.size), moving)
-        self._monitor = monitor
+    def __init__(self, program: Program, begin: float, end: float, times: np.ndarray | None):
+        addresses, kinds = program.addresses, np.array(program.flat.kinds)
+        varying = np.isin(kinds, (Kind.INPUT, Kind.DISCRETE, Kind.TIME))
+        self.addresses = np.union1d(np.arange(addresses.size), addresses.value[varying])
+        self.discretes = addresses.own[kinds == Kind.DISCRETE]
         self._only_grid = times is not None
-        self._grid = np.linspace(0, duration, _EVEN_INTERVALS + 1) if times is None else times
-        if len(self._grid) * len(self.addresses) > MOST_NUMBERS:
+        grid = np.linspace(begin, end, _EVEN_INTERVALS + 1) if times is None else times
+        if len(grid) * len(self.addresses) > MOST_NUMBERS:
             raise ModelError(
-                f"{len(self._grid):,} output times of {len(self.addresses):,} values each pass the "
+                f"{len(grid):,} output times of {len(self.addresses):,} values each pass the "
                 f"limit of {MOST_NUMBERS:,} numbers. Ask for fewer times."
             )
-        self._next = 0
-        self._stride, self._steps = 1, 0
-        self._on_grid: list[tuple[float, np.ndarray]] = []
-        self._others: list[tuple[float, np.ndarray]] = []
+        self._grid, self._done = grid.tolist(), 0
+        self._outputs = np.empty((len(grid), len(self.addresses)))
+        self._stride, self._steps, self._kept = 1, 0, 0
+        self._times: list[np.ndarray] = []
+        self._rows: list[np.ndarray] = []
+        self.changes: list[tuple[float, np.ndarray]] = []
+        """The discrete variables' values from each time at which one changed."""
 
-    def due_before(self, time: float) -> list[float]:
-        return self._grid[self._next : self._grid.searchsorted(time)].tolist()
+    def due(self, until: float) -> list[float]:
+        return self._grid[self._done : bisect.bisect_right(self._grid, until)]
 
-    def keep(self, time: float, values: np.ndarray, needed: bool = False) -> None:
-        on_grid = self._grid[self._next : self._grid.searchsorted(time, "right")].tolist()
-        if on_grid:
-            self._on_grid += [(instant, values[self.addresses]) for instant in on_grid]
-            self._next += len(on_grid)
-            if len(self._on_grid) % max(1, len(self._grid) // 25) == 0 or self._next == len(
-                self._grid
-            ):
-                self._monitor.note_cautions(values, f" at t = {time:.6g} s")
-            return
-        self._steps += 1
-        if not self._only_grid and (needed or self._steps % self._stride == 0):
-            self._others.append((time, values[self.addresses]))
-            if len(self._others) * len(self.addresses) > _MOST_STEP_NUMBERS:
-                del self._others[::2]
-                self._stride *= 2
+    def keep_outputs(self, rows: np.ndarray) -> None:
+        self._outputs[self._done : self._done + len(rows)] = rows[:, self.addresses]
+        self._done += len(rows)
 
-    def table(self) -> tuple[np.ndarray, np.ndarray]:
-        """The rising times, and a row of values for each."""
-        rows = dict(self._others) | dict(self._on_grid)
-        times = sorted(rows)
-        return np.array(times), np.array([rows[time] for time in times])
+    def keep_steps(self, times: np.ndarray, rows: np.ndarray) -> None:
+        if not self._only_grid:
+            chosen = slice(-self._steps % self._stride, None, self._stride)
+            self._steps += len(times)
+            self._keep(times[chosen], rows[chosen])
+
+    def keep_jump(self, time: float, before: np.ndarray, after: np.ndarray) -> None:
+        discretes = after[self.discretes]
+        if discretes.size and not (self.changes and (discretes == self.changes[-1][1]).all()):
+            self.changes.append((time, discretes))
+        if not self._only_grid and before is not after:
+            times = np.array([math.nextafter(time, -math.inf), time])
+            self._keep(times, np.array([before, after]))
+
+    def _keep(self, times: np.ndarray, rows: np.ndarray) -> None:
+        self._times.append(times)
+        self._rows.append(rows[:, self.addresses])
+        self._kept += len(times)
+        if self._kept * len(self.addresses) > _MOST_STEP_NUMBERS:
+            self._times = [np.concatenate(self._times)[1::2]]
+            self._rows = [np.concatenate(self._rows)[1::2].copy()]
+            self._kept, self._stride = len(self._times[0]), 2 * self._stride
+
+    def table(self, last: tuple[float, np.ndarray] | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The rising times, and a row of values for each. A run cut short adds its `last` one."""
+        times = [*self._times, np.array(self._grid[: self._done])]
+        rows = [*self._rows, self._outputs[: self._done]]
+        if last is not None:
+            times.append(np.array([last[0]]))
+            rows.append(last[1][None, self.addresses])
+        # Of rows at one time, the one that came last counts.
+        unique, from_end = np.unique(np.concatenate(times)[::-1], return_index=True)
+        every = np.concatenate(rows)
+        is_inside = unique >= min(self._grid[0], unique[-1])
+        return unique[is_inside], every[len(every) - 1 - from_end[is_inside]]

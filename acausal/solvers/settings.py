@@ -14,7 +14,8 @@ from acausal.errors import ModelError
 from acausal.language.declarations import ModelSymbol, Sourced
 from acausal.language.units import to_si
 from acausal.solvers.initialise import held_mass
-from acausal.solvers.signals import Schedule, Signal, varies_in_time
+from acausal.solvers.schedule import Schedule
+from acausal.solvers.signals import signal_of, varies_in_time
 
 
 def settable(program: Program, name: Any) -> int:
@@ -34,6 +35,12 @@ def settable(program: Program, name: Any) -> int:
     return quantity
 
 
+def checked_rtol(rtol: Any) -> float:
+    if not 1e-12 <= (value := to_si(rtol, "1", "rtol")) <= 1e-2:
+        raise ModelError(f"rtol = {rtol} is out of range. Give 1e-12 to 1e-2.")
+    return value
+
+
 def _items(given: Any, argument: str) -> Any:
     if given is not None and not hasattr(given, "items"):
         raise ModelError(f"{argument} must map names to values, as in {{'heater.Q': 80}}.")
@@ -43,7 +50,9 @@ def _items(given: Any, argument: str) -> Any:
 class Settings:
     """The known values of one solve. `dynamic` allows inputs that vary in time."""
 
-    def __init__(self, program: Program, given: Mapping[Any, Any] | None, dynamic: bool) -> None:
+    def __init__(
+        self, program: Program, given: Mapping[Any, Any] | None, dynamic: bool, time: float = 0.0
+    ) -> None:
         self.program = program
         flat = program.flat
         self.numbers: dict[int, float] = {}
@@ -63,8 +72,8 @@ class Settings:
             elif not dynamic:
                 raise ModelError(f"{name} varies in time, which needs simulate(). Give one value.")
             else:
-                signals[quantity] = Signal(value, unit, str(name))
-                self.numbers[quantity] = signals[quantity].at(0.0)
+                signals[quantity] = signal_of(value, unit, str(name))
+                self.numbers[quantity] = signals[quantity].at(time)
         self.schedule = Schedule(program, signals)
         self.values = program.values(program.parameters.vector(self.numbers))
 
@@ -94,6 +103,20 @@ class Settings:
                     "steady point at this charge."
                 )
             self.values[where] = held
+
+
+def goal_values(program: Program, until: Mapping[Any, Any] | None) -> list[tuple[str, int, float]]:
+    """The name, the quantity and the value in SI of each entry in an `until` mapping."""
+    flat, goals = program.flat, []
+    for name, value in _items(until, "until"):
+        for each in flat.matching(name) if "[:]" in str(name) else [name]:
+            quantity = flat.find(each)
+            label = each if isinstance(each, str) else flat.short_name(quantity)
+            if flat.kinds[quantity] == Kind.PARAMETER:
+                raise ModelError(f"{label} is a parameter, so it never moves. Wait for a variable.")
+            unit = flat.declarations[quantity].unit
+            goals.append((label, quantity, to_si(value, unit, f"until's {label}")))
+    return goals
 
 
 def start_values(program: Program, start: Mapping[Any, Any] | None) -> dict[int, float]:

@@ -1,32 +1,38 @@
-"""Time integration through jumps, events and limits."""
+"""A simulation: smooth stretches, joined at jumps and events, and ended by limits."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from acausal.compiler.flatten import Kind
 from acausal.compiler.program import Program
-from acausal.errors import SolverError
-from acausal.solvers.bdf import Bdf
+from acausal.errors import ModelError, SolverError, listing
+from acausal.solvers import conflicts
+from acausal.solvers.course import Course
 from acausal.solvers.dae import choose_states
-from acausal.solvers.diagnosis import unknown_text
+from acausal.solvers.delays import Delays, Histories
 from acausal.solvers.events import Events
 from acausal.solvers.initialise import adopt_charges, make_consistent
-from acausal.solvers.monitor import Monitor
-from acausal.solvers.recorder import Recorder
-from acausal.solvers.signals import Schedule
+from acausal.solvers.recorder import Listener
+from acausal.solvers.schedule import Schedule, Stop, blur
+from acausal.solvers.survey import FEWEST_SAMPLES, SAMPLE_SECONDS
 
-MOST_STEPS = 1_000_000
-# A run is given up when, at the pace of this many steps, it would far outlast the limit.
-_PACE_STEPS = 10_000
 _MOST_CASCADE = 20
-_CRAWL_STEPS = 200
+_MOST_SETTING_ROUNDS = 200
 
 
-class Simulation:
+class Earlier(NamedTuple):
+    """The point from which a simulation goes on. One that a run ended at has `histories`."""
+
+    values: np.ndarray
+    histories: Histories | None = None
+
+
+class Simulation(Course):
     """Advances a vector of values in place. `span` is the length of time of interest.
 
     `fixed` holds the values that variables must have at the start. With `first`, the model's
@@ -42,30 +48,77 @@ class Simulation:
         rtol: float,
         fixed: Mapping[int, float] | None = None,
         first: bool = False,
+        earlier: Earlier | None = None,
+        goals: Sequence[tuple[str, int, float]] = (),
+        max_step: float = math.inf,
     ) -> None:
-        self.program, self.values, self.schedule, self.span = program, values, schedule, span
-        self.monitor = Monitor(program)
-        self.events = Events(program, span)
-        self.steps, self._crawl_start = 0, -math.inf
-        dae = choose_states(program, values)
-        self.integrator = Bdf(dae, values, rtol, schedule.set_time)
-        self._impose(fixed or {}, first)
+        super().__init__(program, values, schedule, span, rtol, goals, max_step)
+        self._ticks = program.addresses.own[program.quantities_at(program.sample_starts, 0)]
+        self._is_started = False
+        has_fired = False
+        if program.delay_times.size and schedule.clock_runs:
+            schedule.delays = Delays(program, values, rtol)
+        if earlier and earlier.histories is not None:
+            then = float(earlier.values[program.addresses.time])
+            has_fired = abs(then - self.time) <= blur(then)
+            if schedule.delays:
+                schedule.delays.resume(values, earlier.histories, then, self.time)
+        self._initialise(fixed or {}, first)
+        self.first = values.copy()
+        """The values before any sample has fired, with each delay as an equality."""
+        if schedule.delays:
+            self.first[schedule.delays.present], self.first[schedule.delays.pasts] = 1, 0
+        if earlier:
+            self.report_forced_jump(earlier.values, 1e-3)
+        if schedule.delays:
+            schedule.delays.begin(values, self.time)
+        self.events.take_due(values)
+        self.begin()
+        self._is_started = True
+        ticks = () if has_fired else schedule.ticks_at(values, self.time)
+        if ticks:
+            self._resolve(Stop(self.time, self.time, ticks=ticks))
+        if schedule.delays:
+            schedule.delays.note_corner(values, self.time, is_echo=False)
+        self.goals.begin(values)
+        self._check()
+
+    def _initialise(self, fixed: Mapping[int, float], first: bool) -> None:
+        self._impose(fixed, first)
+        if first:
+            self._apply_initial_settings(fixed)
+            self.monitor.warnings += conflicts.clashing_starts(self.dae, self.values, fixed)
         for _ in range(_MOST_CASCADE):
-            if not self.events.settle(values):
+            if not self.events.settle(self.values):
                 break
             self._impose({})
-        adopt_charges(program, values)
-        self.events.remember(values)
-        self._check()
-        self.integrator.restart(1e-3 * span)
+        adopt_charges(self.program, self.values)
 
-    @property
-    def time(self) -> float:
-        return self.integrator.time
+    def _apply_initial_settings(self, fixed: Mapping[int, float]) -> None:
+        program, stack = self.program, self.program.initial_settings
+        targets = program.quantities_at(stack, 0)
+        rows = np.flatnonzero(~np.isin(targets, list(fixed)))
+        where = program.addresses.own[targets[rows]]
+        for _ in range(_MOST_SETTING_ROUNDS):
+            new = stack(self.values)[rows]
+            is_settled = np.allclose(new, self.values[where], rtol=1e-11, atol=0)
+            self._set_initially(rows, where)
+            if is_settled:
+                return
+            if not np.isfinite(new).all():
+                break
+            self._impose(fixed, True)
+        raise ModelError(
+            f"The initial equations for {listing(map(program.flat.name_of, targets[rows]))} do not "
+            "settle, because the values that they read follow from them. Give each a start."
+        )
+
+    def _set_initially(self, rows: np.ndarray, where: np.ndarray) -> None:
+        self.values[where] = self.program.initial_settings(self.values)[rows]
 
     def _impose(self, new: Mapping[int, float], first: bool = False) -> None:
         """Give quantities new values, and make all else consistent with them."""
-        addresses, dae = self.program.addresses, self.integrator.dae
+        addresses, dae = self.program.addresses, self.dae
         conditions = {}
         for quantity, value in new.items():
             address = addresses.value[quantity]
@@ -79,164 +132,127 @@ class Simulation:
             for q in conditions
         )
         if self.program.reduction.promoted:
-            self.integrator.use(dae := choose_states(self.program, self.values, dae))
+            self.dae = choose_states(self.program, self.values, dae)
         elif only_states and not first:
             conditions = {}
-        make_consistent(dae, self.values, conditions, first)
-
-    def restart(self) -> None:
-        """Go on after a jump in the known values."""
-        self._impose({})
-        self._fire_events()
-
-    def _fire_events(self) -> None:
-        events = self.events
-        while (due := events.due(self.values)).size:
-            self._impose(events.fire(due, self.values))
-        events.remember(self.values)
-        self._check()
-        self.integrator.restart(min(1e-3 * self.span, 0.02 * self._longest_step()))
-
-    def _longest_step(self) -> float:
-        """Triggers are seen only at the ends of steps, so steps keep to the events' own pace."""
-        if not self.program.triggers.size:
-            return math.inf
-        times, longest = self.events.times, self.span / 100
-        if len(times) > 1:
-            pace = max(times[-1] - times[-2], self.time - times[-1]) / 20
-            longest = min(longest, max(pace, 1e3 * math.ulp(self.time)))
-        return longest
-
-    def _check(self) -> None:
-        self.schedule.check_bounds(self.values)
-        if (violation := self.monitor.violation(self.values)) is not None:
-            self.monitor.check_known(self.values, f" at t = {self.time:.6g} s")
-            raise SolverError(f"At t = {self.time:.6g} s, {violation}")
+        if conditions or not self._is_started:
+            make_consistent(self.dae, self.values, conditions, first)
+        else:
+            self.solve_instant(self.values)
 
     def advance(
         self,
         end: float,
-        recorder: Recorder | None = None,
+        listener: Listener | None = None,
         progress: Callable[[float], object] | None = None,
     ) -> None:
-        """Integrate to `end`, telling `progress` the time after each step."""
-        pace = self.time, self.steps
-        for stop, jumps in self.schedule.stops(self.values, self.time, end):
-            limit = math.nextafter(stop, -math.inf) if jumps else stop
-            while limit - self.time > 1e-13 * abs(limit):
-                self._step(limit, recorder)
-                if progress:
-                    progress(self.time)
-                if self.steps - pace[1] >= _PACE_STEPS:
-                    self._check_pace(self.time - pace[0], end)
-                    pace = self.time, self.steps
-            if self.time != stop:
-                self.integrator.time = stop
-                self.schedule.set_time(self.values, stop)
-                if jumps:
-                    self.restart()
-                if recorder:
-                    recorder.keep(stop, self.values, needed=True)
+        """Integrate to `end`, or to a goal. `progress` is told the time after each step."""
+        self.set_out(end, listener or Listener(), progress)
+        spacing = min(SAMPLE_SECONDS, self.span / FEWEST_SAMPLES, self.max_step / 2)
+        self.schedule.plan(self.values, self.time, end, spacing, self.rtol)
+        self.monitor.note(self.schedule.notes)
+        self.record_instant(self.values, self.time)
+        while self.reached is None and end - self.time > blur(end):
+            stop = self.schedule.next_stop(self.values, self.time)
+            if self.cover(stop):
+                self._pass(stop)
+            else:
+                self._interrupt()
+        if self.reached is None:
+            self.record_instant(self.values, max(end, self.time))
 
-    def _check_pace(self, covered: float, end: float) -> None:
-        if self.steps >= MOST_STEPS or covered * 100 * MOST_STEPS < (end - self.time) * _PACE_STEPS:
-            size = self.integrator.dae.size
-            scale = np.maximum(abs(self.values[:size]), self.program.starts.nominal(self.values))
-            fastest = int(
-                (abs(self.values[size : 2 * size]) * self.integrator.dae.is_state / scale).argmax()
-            )
-            raise SolverError(
-                f"{self.program.flat.name}: at t = {self.time:.6g} s, after {self.steps:,} steps, "
-                f"the run cannot end within the limit of {MOST_STEPS:,} steps. The fastest state "
-                f"is {unknown_text(self.program, self.values, fastest)}. Simulate a shorter time, "
-                "or loosen rtol."
-            )
-
-    def _step(self, limit: float, recorder: Recorder | None) -> None:
-        integrator, events, program = self.integrator, self.events, self.program
-        before = self.time
-        try:
-            integrator.step(limit, self._longest_step())
-        except SolverError as error:
-            raise self._explained(error) from None
-        self.steps += 1
-        if program.switches.size:
-            events.watch_conditionals(self.values)
-            self._watch_crawl()
-        fires = bool(program.triggers.size and events.due(self.values).size)
-        fails = self.monitor.violation(self.values) is not None
-        reached = self.time
-        if fires or fails:
-            reached, at_event = self._first_instant(
-                before, lambda v: events.due(v).size > 0 or self.monitor.violation(v) is not None
-            )
-        if recorder:
-            for time in recorder.due_before(reached):
-                recorder.keep(time, integrator.sample(time), needed=True)
-        if fires or fails:
-            self.values[:] = at_event
-            integrator.time = reached
-            if recorder and reached > math.nextafter(before, math.inf):
-                recorder.keep(math.nextafter(reached, -math.inf), self.values)
-            if not events.due(self.values).size:
-                self._check()
-            self._fire_events()
+    def _pass(self, stop: Stop) -> None:
+        before = self.values.copy()
+        self.schedule.pass_stop(stop)
+        if stop.jumps or stop.ticks:
+            self._resolve(stop)
         else:
-            self.schedule.check_bounds(self.values)
-            if program.triggers.size:
-                events.remember(self.values)
-        if recorder:
-            recorder.keep(reached, self.values, needed=fires or reached == limit)
+            self.time = stop.after
+            self.schedule.set_time(self.values, stop.after)
+            if stop.after >= self.end:
+                self.values[self.schedule.rate_addresses] = before[self.schedule.rate_addresses]
+            before = self.values
+        if self.schedule.delays and (stop.after < self.end or before is not self.values):
+            self.schedule.delays.note_corner(self.values, self.time, stop.is_echo)
+        if before is not self.values:
+            self._check()
+        self.record_instant(before, self.time)
 
-    def _first_instant(
-        self, before: float, happened: Callable[[np.ndarray], bool]
-    ) -> tuple[float, np.ndarray]:
-        """When, in the last step, something first happened, and the values then."""
-        integrator, end = self.integrator, (self.time, self.values.copy())
+    def _interrupt(self) -> None:
+        """Deal with what has just happened within a stretch."""
+        before = self.values.copy()
+        self._resolve(None)
+        if self.schedule.delays:
+            self.schedule.delays.note_corner(self.values, self.time, is_echo=False)
+        self._check()
+        self.record_instant(before, self.time)
 
-        def interpolated(time: float) -> np.ndarray:
-            integrator.interpolate(time, probe := end[1].copy())
-            return probe
+    def _resolve(self, stop: Stop | None) -> None:
+        """Move to the far side of a stop, if any, and fire the events that are then due."""
+        values, events = self.values, self.events
+        before = values.copy() if conflicts.prescribed(self.dae).size else None
+        if before is not None:
+            self.solve_instant(before)
+        if stop:
+            self.time = stop.after
+            self.schedule.set_time(values, stop.after)
+            if stop.jumps:
+                self._impose({})
+        ticks = self._ticks[list(stop.ticks if stop else ())]
+        values[ticks] = 1
+        for count in range(_MOST_CASCADE + 1):
+            if not (due := events.take_due(values)):
+                break
+            if count == _MOST_CASCADE:
+                raise events.endless(due[0], self.time, "chatters")
+            if not stop:
+                events.note(due[0], self.time)
+            new = self._assigned(due)
+            values[ticks] = 0
+            self._impose(new)
+            self.schedule.after_event(self.time)
+            # An event that sets a state may move those that are tied to it.
+            if before is not None and any(self.program.flat.kinds[q] != Kind.DISCRETE for q in new):
+                before = None
+        values[ticks] = 0
+        if before is not None:
+            self.report_forced_jump(before, self.rtol)
 
-        def bisect(values_at: Callable[[float], np.ndarray]) -> tuple[float, np.ndarray]:
-            early, (late, values) = before, end
-            for _ in range(60):
-                if not early < (middle := (early + late) / 2) < late:
-                    break
-                if happened(probe := values_at(middle)):
-                    late, values = middle, probe
-                else:
-                    early = middle
-            return late, values
+    def _assigned(self, due: list[int]) -> dict[int, float]:
+        return self.events.assigned(due, self.values)
 
-        # Interpolation is quick, but is within the tolerance only for the states.
-        found, margin = bisect(interpolated), 1e-4 * (end[0] - before)
-        sooner, later = max(before, found[0] - margin), min(end[0], found[0] + margin)
-        if happened(integrator.sample(later)) and not happened(integrator.sample(sooner)):
-            return found
-        return bisect(integrator.sample)
+    def report_forced_jump(self, before: np.ndarray, rtol: float) -> None:
+        if name := conflicts.forced_jump(self.dae, before, self.values, max(rtol, 1e-8)):
+            text = f"{name} jumps at t = {self.time:.6g} s. {conflicts.JUMP_ADVICE}"
+            self.monitor.note([text], topic="forced jump")
 
-    def _explained(self, error: SolverError) -> SolverError:
+    def _check(self) -> None:
+        """Refuse values that pass a limit, and note a goal that they have reached."""
+        row = self.values[None]
+        self.schedule.check_bounds(row)
+        if self.goals.names and (is_reached := self.goals.reached(row)[0]).any():
+            self.reached = self.goals.names[int(is_reached.argmax())]
         if (violation := self.monitor.violation(self.values)) is not None:
-            return SolverError(f"At t = {self.time:.6g} s, {violation}")
-        if self.program.switches.size and (chatter := self._imminent_switch()):
-            return SolverError(f"{error} Most likely {chatter}")
-        return error
+            self.monitor.check_known(self.values, f" at t = {self.time:.6g} s")
+            raise SolverError(f"At t = {self.time:.6g} s, {violation}")
 
-    def _watch_crawl(self) -> None:
-        """A model pressed against a conditional creeps towards it in ever smaller steps."""
-        if self.steps % _CRAWL_STEPS == 0:
-            covered, self._crawl_start = self.time - self._crawl_start, self.time
-            if covered < 1e-6 * self.span and (chatter := self._imminent_switch()):
-                raise SolverError(f"At t = {self.time:.6g} s, {chatter}")
-
-    def _imminent_switch(self) -> str | None:
-        size, probe = self.integrator.dae.size, self.values.copy()
-        self.integrator.interpolate(self.time, probe)
-        rates = probe[size : 2 * size] * self.integrator.dae.is_state
-        self.events.flipped(probe)
-        for nudge in (1e-6, -2e-6):
-            probe[:size] += nudge * self.span * rates
-            if (row := self.events.flipped(probe)) is not None:
-                return self.events.chatter_text(row)
-        return None
+    def restart(self, before: np.ndarray | None) -> None:
+        """Go on from values that were set from outside, in place of those `before`."""
+        self.time = float(self.values[self.program.addresses.time])
+        self.events = Events(self.program, self.span, self.events.active)
+        if self.program.reduction.promoted:
+            self.dae = choose_states(self.program, self.values)
+        is_prescribed = conflicts.prescribed(self.dae).size > 0
+        self.is_consistent = False
+        if is_prescribed or self.schedule.delays or self.inspector.reads_algebraic(self.dae):
+            self.make_consistent()
+        if is_prescribed and before is not None:
+            self.solve_instant(before := before.copy())
+            self.report_forced_jump(before, self.rtol)
+        if (self.program.triggers(self.values) != self.events.active).any():
+            self.make_consistent()
+            self._resolve(None)
+        if self.schedule.delays and before is not None:
+            self.schedule.delays.note_corner(self.values, self.time, is_echo=True)
+        if self.is_consistent:
+            self._check()

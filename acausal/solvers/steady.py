@@ -26,7 +26,8 @@ from acausal.solvers.initialise import adopt_charges, fill_rest, make_consistent
 from acausal.solvers.monitor import Monitor
 from acausal.solvers.newton import Newton
 from acausal.solvers.problem import Equations
-from acausal.solvers.signals import Schedule
+from acausal.solvers.samplers import settle_samplers
+from acausal.solvers.schedule import Schedule
 from acausal.solvers.simulation import Simulation
 
 MOST_PSEUDO_STEPS = 400
@@ -62,10 +63,10 @@ class Steady:
             raise SolverError(flat.unsteady)
         switched: list[str] = []
         for _ in range(_MOST_SETTINGS):
-            if near is None or self._is_under_way(near) or not self._follow(near):
-                self._relax(near, starts)
+            self._solve_from(near, starts)
             if not self.program.triggers.size:
                 return
+            settle_samplers(self.program, self.values, lambda near: self._solve_from(near, starts))
             near = self.values.copy()
             if not (changed := Events(self.program, 1.0).settle(self.values)):
                 return
@@ -74,6 +75,10 @@ class Steady:
             f"{flat.name}: no steady state was found, because these events keep "
             f"switching: {listing(dict.fromkeys(switched))}. Simulate the cycle instead."
         )
+
+    def _solve_from(self, near: np.ndarray | None, starts: dict[int, float]) -> None:
+        if near is None or self._is_under_way(near) or not self._follow(near):
+            self._relax(near, starts)
 
     def _prepare(self) -> None:
         adopt_charges(self.program, self.values)

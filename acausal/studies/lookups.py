@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from acausal.compiler.program import Program
-from acausal.errors import ModelError, UnknownNameError, listing
+from acausal.errors import ModelError, ModelWarning, UnknownNameError, listing
 from acausal.results import Point
 
 
@@ -60,6 +61,24 @@ def given_in(program: Program, values: np.ndarray) -> dict[int, float]:
         positions, follow = parameters.follow(tuple(sorted(given)))
         expected = parameters.defaults.copy()
         expected[positions] = follow([given[q] for q in sorted(given)]).nonzeros()
+
+
+def refuse_delays(program: Program, study: str) -> None:
+    if program.delay_times.size:
+        raise ModelError(
+            f"{program.delay_times.parts[0].labels[0]} has a delay, which {study} cannot hold. "
+            "Put a few Lag blocks in series in its place, or simulate the model."
+        )
+
+
+def warn_of_samples(program: Program, study: str) -> None:
+    if program.sample_starts.size:
+        warnings.warn(
+            f"{program.sample_starts.parts[0].labels[0]} samples, but {study} holds its output, so "
+            "any loop through it is open. Use a continuous block for this study.",
+            ModelWarning,
+            stacklevel=4,
+        )
 
 
 def position_of(name: str, names: Iterable[str], role: str) -> int:

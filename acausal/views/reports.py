@@ -37,7 +37,11 @@ def solution_page(solution: Point | Run, names: Sequence[str], settings: Setting
     chosen = expanded(solution, names) or headline(solution)
     page = Page(flat.name)
     if isinstance(solution, Run):
-        page.paragraph(f"A run of {solution.time[-1]:g} s, in {solution.steps:,} steps.")
+        page.paragraph(f"A run of {np.ptp(solution.time):g} s, in {solution.steps:,} steps.")
+        if solution.failure:
+            page.paragraph(f"The run failed at its end. {solution.failure}")
+        if solution.reached:
+            page.paragraph(f"It ended when {solution.reached} reached its value.")
         headings = "quantity", "start", "end", "lowest", "highest", "unit"
         page.table(headings, range_rows(solution, chosen), numbers=range(1, 5))
     else:

@@ -21,7 +21,7 @@ from acausal import (
 )
 from acausal.language import component
 from acausal.math import sqrt, valid, where
-from acausal.solvers import simulation
+from acausal.solvers import course
 
 
 def part(equations, **declarations):
@@ -187,13 +187,15 @@ def test_leaving_a_range_warns_once_and_only_where_the_branch_is_in_use():
 
 
 def test_a_run_that_cannot_end_is_refused_early(monkeypatch):
-    monkeypatch.setattr(simulation, "_PACE_STEPS", 500)
+    monkeypatch.setattr(course, "_PACE_STEPS", 500)
     fast = part(
         lambda c: [Eq(der(c.x), 1e6 * c.v), Eq(der(c.v), -1e6 * c.x)],
         x=Variable(start=1),
         v=Variable(start=0),
     )
-    with pytest.raises(SolverError, match="after 500 steps.*limit of 1,000,000 steps.*part"):
+    with pytest.raises(
+        SolverError, match="after [5-9]\\d\\d steps.*limit of 5,000,000 steps.*part"
+    ):
         model_of(fast).simulate(3600)
 
 

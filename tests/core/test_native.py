@@ -168,9 +168,9 @@ def test_a_hot_kernel_changes_to_machine_code_and_keeps_its_results():
     rows = np.random.default_rng(5).uniform(0.1, 0.9, (20, 2))
     for count in (1, 20):
         interpreted = hot.mapped(count)
-        while not hot.note_use(1000):
-            hot.native.advance(wait=True)
-        assert hot.native.built and hot.mapped(count) is not interpreted
+        while not hot.note_use(count, calls=1000):
+            hot.native(count).advance(wait=True)
+        assert hot.is_compiled(count) and hot.mapped(count) is not interpreted
         assert np.array_equal(run(hot.mapped(count), rows), run(interpreted, rows))
 
 

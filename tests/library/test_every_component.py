@@ -79,6 +79,9 @@ LOSES_TO_AIR = {"power": lambda part: -part.Q_ambient}
 WITHIN_HEAD = {"ports": {"p": (9.7e5, 9.72e5)}}
 ON_A_HOST = {fluid.Charge: charged_vessel, thermal.EvenLoad: loaded_walls}
 ENTRIES = {
+    control.Delay: entry(u=1, seconds=2),
+    control.DiscretePID: entry(gain=1, Ti=5, Td=1, y_max=3, period=1, **LOOP),
+    control.SampleHold: entry(u=1, period=2),
     control.Lag: entry(u=1, tau=2),
     control.PI: entry(gain=1, Ti=5, y_max=3, **LOOP),
     control.PID: entry(gain=1, Ti=5, Td=1, y_max=3, **LOOP),

@@ -182,7 +182,7 @@ class KalmanFilter:
         names = [self._read.names[row] for row in rows]
         self.innovation = dict(zip(names, surprise.tolist(), strict=True))
         stepper.restore(state)
-        stepper._warn()
+        stepper._monitor.issue_warnings()
         return self.point
 
     def _update(

@@ -8,10 +8,11 @@ import numpy as np
 
 from acausal.compiler.program import Program
 from acausal.solvers.dae import Dae, choose_states
-from acausal.studies.control.sdirk import GAMMA, STAGES
+from acausal.solvers.sdirk import GAMMA, STAGES
 from acausal.studies.derivatives.knobs import Knobs
 from acausal.studies.derivatives.slopes import Slopes
 from acausal.studies.derivatives.variations import factorised, step_matrix, unknown_sizes
+from acausal.studies.lookups import refuse_delays, warn_of_samples
 
 _MOST_PIECES = 8
 _FEWEST_STEPS = 2
@@ -21,6 +22,8 @@ class Transition:
     """The model linearised piece by piece along a sample. Events' jumps are left out."""
 
     def __init__(self, program: Program, knobs: Knobs, dt: float) -> None:
+        refuse_delays(program, "the linearisation of a sample")
+        warn_of_samples(program, "the linearisation of a sample")
         self._program, self._knobs, self._dt = program, knobs, dt
         self._slopes: dict[Dae, Slopes] = {}
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -14,19 +15,18 @@ from acausal.errors import ModelError
 from acausal.language.declarations import Sourced
 from acausal.language.units import to_si
 from acausal.results import Point, Run
-from acausal.solvers.bdf import Bdf
-from acausal.solvers.dae import choose_states
-from acausal.solvers.events import Events
-from acausal.solvers.initialise import make_consistent
-from acausal.solvers.settings import Settings, settable
-from acausal.solvers.signals import Schedule, Signal, varies_in_time
-from acausal.studies.control.sdirk import Memory, Sdirk
+from acausal.solvers.course import LEAP_SLACK, Carried
+from acausal.solvers.delays import Histories
+from acausal.solvers.recorder import Listener
+from acausal.solvers.schedule import Schedule
+from acausal.solvers.settings import Settings, checked_rtol, settable
+from acausal.solvers.signals import Signal, signal_of, varies_in_time
 from acausal.studies.lookups import given_in, vector_of
 
 if TYPE_CHECKING:
     from acausal.model import Model
 
-# Events pile up, or are missed inside a step, on the scale of this many samples.
+# Events pile up on the scale of this many samples.
 _SAMPLES_OF_INTEREST = 10
 _MOST_TRAIL = 16
 
@@ -39,9 +39,25 @@ class Snapshot:
     values: np.ndarray
     given: Mapping[int, float]
     signals: Mapping[int, Signal]
-    active: np.ndarray
-    memory: Memory = dataclasses.field(default_factory=Memory)
+    carried: Carried
+    histories: Histories
     samples: int = 0
+    unset: np.ndarray | None = None
+    """The values before any were set for the next step."""
+
+
+class _Trail(Listener):
+    """Keeps the values after some of a sample's steps."""
+
+    def __init__(self, begin: float, dt: float) -> None:
+        self.rows: list[np.ndarray] = []
+        self._latest, self._gap = begin, dt / _MOST_TRAIL
+
+    def keep_steps(self, times: np.ndarray, rows: np.ndarray) -> None:
+        for time, values in zip(times.tolist(), rows, strict=True):
+            if time - self._latest > self._gap:
+                self._latest = time
+                self.rows.append(values)
 
 
 def seconds(dt: Any) -> float:
@@ -67,25 +83,25 @@ class Stepper:
 
     def __init__(self, model: Model, dt: Any, values: Any, start: Any, rtol: float) -> None:
         self._program = program = model._program
-        self.dt, self._rtol = seconds(dt), rtol
+        self.dt, rtol = seconds(dt), max(checked_rtol(rtol) / LEAP_SLACK, 1e-12)
         asked = Settings(program, values, dynamic=True).numbers
         values = dict(values or {})
         if isinstance(start, Point | Run):
             own = given_in(program, vector_of(program, start))
             values |= {program.flat.name_of(q): v for q, v in own.items() if q not in asked}
         with np.errstate(all="ignore"):
-            self._full = model._simulation(values, start, _SAMPLES_OF_INTEREST * self.dt, rtol)
-        self._values, self._monitor = self._full.values, self._full.monitor
-        self._quick = Sdirk(program, self._values, rtol)
+            self._simulation = model._simulation(
+                values, start, _SAMPLES_OF_INTEREST * self.dt, rtol
+            )
+        self._simulation.longest_leap = math.inf
+        self._values, self._monitor = self._simulation.values, self._simulation.monitor
+        self._delays = self._simulation.schedule.delays
         self._trail: list[np.ndarray] = []
         """The values after each step of the last sample."""
         self._found: dict[Any, int] = {}
         self._constant = Schedule(program, {})
-        is_state = self._full.integrator.dae.is_state
-        read = program.triggers.incidence(program.addresses.known_start).indices
-        self._triggers_jump = not np.isin(read, np.flatnonzero(is_state)).all()
         given = Settings(program, values, dynamic=True).numbers
-        self._state = Snapshot(self, self._values.copy(), given, {}, self._full.events.active)
+        self._state = self._snapshot(given, {}, 0)
         self._first = self._state = self._set(
             self._state, {name: value for name, value in values.items() if varies_in_time(value)}
         )
@@ -98,7 +114,9 @@ class Stepper:
     @property
     def point(self) -> Point:
         """The present point."""
-        return Point(self._program, self._state.values, self._monitor.warnings)
+        point = Point(self._program, self._state.values, self._monitor.warnings)
+        point._histories = self._state.histories
+        return point
 
     def step(self, values: Mapping[Any, Any] | None = None) -> Point:
         """Set some inputs or parameters, which keep those values, and advance by `dt`.
@@ -106,12 +124,8 @@ class Stepper:
         A step that raises leaves the stepper as it was.
         """
         self._state = self._advance(self._set(self._state, values))
-        self._warn()
-        return self.point
-
-    def _warn(self) -> None:
-        self._monitor.note_cautions(self._state.values, f" at t = {self.time:.6g} s")
         self._monitor.issue_warnings()
+        return self.point
 
     def snapshot(self) -> Snapshot:
         """The present state, time and values, for `restore`."""
@@ -132,10 +146,9 @@ class Stepper:
         """The state with a point's variables, parameters and inputs, at its own time."""
         program = self._program
         values = vector_of(program, point)
-        events = Events(program, self._full.span)
-        events.remember(values)
+        carried = state.carried._replace(active=program.triggers(values) != 0)
         given = given_in(program, values)
-        return dataclasses.replace(state, values=values, given=given, active=events.active)
+        return dataclasses.replace(state, values=values, given=given, carried=carried, unset=None)
 
     def _set(self, state: Snapshot, changes: Any) -> Snapshot:
         """The state with new known values, to which its unknowns have not yet responded."""
@@ -156,7 +169,7 @@ class Stepper:
                     raise ModelError(
                         f"{name} is a parameter, so it cannot vary in time. Give one value."
                     )
-                signals[quantity] = Signal(value, unit, str(name))
+                signals[quantity] = signal_of(value, unit, str(name))
                 value = signals[quantity].at(state.samples * self.dt)
             numbers[quantity] = to_si(value, unit, str(name))
         return dataclasses.replace(self._with(state, numbers), signals=signals)
@@ -179,7 +192,8 @@ class Stepper:
             if quantity not in given:
                 # Once set, it no longer follows its default's formula.
                 given = {**given, quantity: float(state.values[own[quantity]])}
-        return dataclasses.replace(state, values=values, given=given)
+        unset = state.values if changed and state.unset is None else state.unset
+        return dataclasses.replace(state, values=values, given=given, unset=unset)
 
     def _follow(
         self, values: np.ndarray, old: Mapping[int, float], new: Mapping[int, float], changed: Any
@@ -197,76 +211,32 @@ class Stepper:
         values[own[parameters.quantities[moved]]] = after[moved]
         self._monitor.check_known(values)
 
+    def _snapshot(
+        self, given: Mapping[int, float], signals: Mapping[int, Signal], samples: int
+    ) -> Snapshot:
+        histories = self._delays.saved(samples * self.dt) if self._delays else {}
+        values, carried = self._values.copy(), self._simulation.carried
+        return Snapshot(self, values, given, signals, carried, histories, samples)
+
     def _advance(self, state: Snapshot) -> Snapshot:
         """The state one sample later."""
-        program, values = self._program, self._values
+        program, simulation, values = self._program, self._simulation, self._values
         begin, end = state.samples * self.dt, (state.samples + 1) * self.dt
         schedule = Schedule(program, state.signals) if state.signals else self._constant
+        values[:] = state.values
+        values[list(program.addresses.input_rates.values())] = 0
+        if self._delays:
+            schedule.delays = self._delays
+            self._delays.restore(values, state.histories, begin)
+        schedule.set_time(values, begin)
+        simulation.use_schedule(schedule)
+        simulation.carried, trail = state.carried, _Trail(begin, self.dt)
         with np.errstate(all="ignore"):
-            self._load(state, schedule)
-            memory = None
-            if self._starts_quietly(schedule, begin, end):
-                memory = self._quick.advance(
-                    begin, self.dt, state.memory, schedule.set_time, self._uneventful
-                )
-            if memory is None:
-                self._load(state, schedule)
-                self._integrate_fully(schedule, end)
-            schedule.check_bounds(values)
+            simulation.restart(state.unset)
+            simulation.advance(end, trail)
         values[program.addresses.time] = end
-        return Snapshot(
-            self,
-            values.copy(),
-            state.given,
-            state.signals,
-            self._full.events.active,
-            memory or Memory(),
-            state.samples + 1,
-        )
-
-    def _load(self, state: Snapshot, schedule: Schedule) -> None:
-        self._values[:], self._trail = state.values, []
-        self._values[list(self._program.addresses.input_rates.values())] = 0
-        schedule.set_time(self._values, state.samples * self.dt)
-        self._full.events.active = state.active
-
-    def _starts_quietly(self, schedule: Schedule, begin: float, end: float) -> bool:
-        """Whether nothing jumps inside the sample, and no event fires at its start."""
-        program = self._program
-        timed = schedule is not self._constant or program.clock_terms.size
-        if timed and schedule.stops(self._values, begin, end) != [(end, False)]:
-            return False
-        if self._triggers_jump:
-            make_consistent(choose_states(program, self._values), self._values)
-        return self._no_event()
-
-    def _no_event(self) -> bool:
-        events = self._full.events
-        if self._program.triggers.size:
-            if events.due(self._values).size:
-                return False
-            events.remember(self._values)
-        return True
-
-    def _uneventful(self) -> bool:
-        self._trail.append(self._values.copy())
-        return self._no_event() and self._monitor.violation(self._values) is None
-
-    def _integrate_fully(self, schedule: Schedule, end: float) -> None:
-        full, program = self._full, self._program
-        active, full.events = full.events.active, Events(program, full.span)
-        full.events.active, full.schedule, full.steps = active, schedule, 0
-        dae = choose_states(program, self._values)
-        full.integrator = Bdf(dae, self._values, self._rtol / 10, schedule.set_time)
-        full.restart()
-        trail, clock, begin = self._trail, program.addresses.time, full.time
-
-        def leave_trail(time: float) -> None:
-            if time - (trail[-1][clock] if trail else begin) > self.dt / _MOST_TRAIL:
-                trail.append(self._values.copy())
-
-        full.advance(end, progress=leave_trail)
-        trail.append(self._values.copy())
+        self._trail = [*trail.rows, values.copy()]
+        return self._snapshot(state.given, state.signals, state.samples + 1)
 
     def __repr__(self) -> str:
         return f"<Stepper of {self._program.flat.name} at {self.time:g} s, by {self.dt:g} s>"

@@ -15,12 +15,12 @@ from acausal.compiler.program import Program
 from acausal.errors import ModelError, ModelWarning
 from acausal.solvers.dae import choose_states
 from acausal.solvers.initialise import make_consistent
-from acausal.studies.control.sdirk import GAMMA, STAGES
+from acausal.solvers.sdirk import GAMMA, STAGES
 from acausal.studies.control.stepper import seconds
 from acausal.studies.derivatives.knobs import Knobs
 from acausal.studies.derivatives.slopes import Outputs
 from acausal.studies.derivatives.variations import unknown_sizes
-from acausal.studies.lookups import given_in, vector_of
+from acausal.studies.lookups import given_in, refuse_delays, vector_of
 
 MOST_UNKNOWNS = 5_000
 _MOST_SUBSTEPS = 1_000
@@ -49,6 +49,7 @@ class CasadiModel:
                 ModelWarning,
                 stacklevel=3,
             )
+        refuse_delays(program, "a CasADi function")
         self._program, self._values = program, vector_of(program, point)
         values = self._values
         values[list(addresses.input_rates.values())] = 0

@@ -5,29 +5,32 @@ At an event the derivatives jump, because its time moves with the parameters too
 
 from __future__ import annotations
 
-import copy
 import functools
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import casadi
 import numpy as np
 
+from acausal.compiler.branches import Role
 from acausal.compiler.flatten import Kind
 from acausal.compiler.kernel import Kernel, Part, Stack
 from acausal.compiler.program import Program
 from acausal.errors import ModelError
-from acausal.solvers.bdf import Bdf
 from acausal.solvers.dae import Dae
-from acausal.solvers.initialise import Initialisation, fill_rest
-from acausal.solvers.recorder import MOST_NUMBERS, Recorder
+from acausal.solvers.events import assignment_of
+from acausal.solvers.initialise import fill_rest, initialisation
+from acausal.solvers.inspection import Finding
+from acausal.solvers.recorder import MOST_NUMBERS
+from acausal.solvers.schedule import Schedule, Stop, blur
 from acausal.solvers.settings import Settings
-from acausal.solvers.simulation import Simulation
+from acausal.solvers.simulation import Earlier, Simulation
+from acausal.solvers.track import Track
 from acausal.studies.derivatives.knobs import Knobs
 from acausal.studies.derivatives.sensitivity import Sensitivity, require_finite, steady_tangent
 from acausal.studies.derivatives.slopes import Outputs, Slopes
 from acausal.studies.derivatives.variations import Variations, solve_tangent
+from acausal.studies.records import without
 
 if TYPE_CHECKING:
     from acausal.model import Model
@@ -45,33 +48,63 @@ def run_sensitivity(
 ) -> Sensitivity:
     program = model._program
     knobs = Knobs(program, parameters, Settings(program, values, dynamic=True).numbers)
+    if program.delay_times.size:
+        return _by_differences(model, knobs, outputs, duration, values, start, rtol, times)
     discretes = program.addresses.own[np.array(program.flat.kinds) == Kind.DISCRETE]
     moving = np.union1d(knobs.addresses, discretes)
     read = Outputs(program, outputs, moving)
     made: list[_Simulation] = []
 
     def simulation(*arguments: Any) -> Simulation:
-        made.append(_Simulation(knobs, moving, start, *arguments))
+        made.append(_Simulation(knobs, read, moving, start, times is None, *arguments))
         return made[0]
 
-    kept: dict[float, np.ndarray] = {}
-
-    class Keeping(Recorder):
-        def keep(self, time: float, values: np.ndarray, needed: bool = False) -> None:
-            slopes = read.slopes(values) @ made[0].tangent_at(time)
-            if len(kept) * slopes.size > MOST_NUMBERS:
-                raise ModelError(
-                    f"The sensitivities pass the limit of {MOST_NUMBERS:,} numbers. "
-                    "Ask for fewer outputs or parameters."
-                )
-            kept[time] = slopes
-            super().keep(time, values, needed)
-
-    run = model._run(duration, values, start, rtol, times, None, simulation, Keeping)
-    instants = np.array(sorted(kept))
-    nearest = np.minimum(instants.searchsorted(run.time), len(instants) - 1)
-    matrix = np.array([kept[instant] for instant in instants[nearest].tolist()])
+    run = model._run(duration, values, start, rtol, times, None, simulation)
+    instants = np.array(sorted(made[0].kept))
+    # An output at the time of a jump shows the values after it, whatever the rounding.
+    wanted = run.time if times is None else run.time + 2 * blur(run.time)
+    later = instants.searchsorted(wanted, "right") - 1
+    matrix = np.array([made[0].kept[instant] for instant in instants[later].tolist()])
     return Sensitivity(run, read.names, knobs.names, require_finite(matrix, knobs))
+
+
+def _by_differences(
+    model: Model,
+    knobs: Knobs,
+    outputs: Any,
+    duration: Any,
+    values: Any,
+    start: Any,
+    rtol: float,
+    times: Any,
+) -> Sensitivity:
+    """Central differences of tighter runs, since the variational equations hold no past."""
+    program, names = model._program, Outputs(model._program, outputs).names
+    settings = Settings(program, values, dynamic=True)
+    run = model.simulate(duration, values, start=start, rtol=rtol, times=times)
+    tight, columns = max(rtol / 100, 1e-12), []
+    for index, (name, address) in enumerate(zip(knobs.names, knobs.own.tolist(), strict=True)):
+        if address in settings.schedule.signals:
+            raise ModelError(
+                f"{name} varies in time, and the model has a delay, so there is no derivative by "
+                "it. Multiply it by a parameter, and ask for that."
+            )
+        step = tight ** (1 / 3) * knobs.sizes(settings.values)[index]
+        sides = settings.values[address] + np.array([-step, step])
+        sides = np.clip(sides, knobs.lower[index], knobs.upper[index])
+        below, above = (
+            model.simulate(
+                duration,
+                without(model, values or {}, {name: side}) | {name: side},
+                start=start,
+                rtol=tight,
+                times=run.time,
+            )
+            for side in sides.tolist()
+        )
+        columns.append([(above[output] - below[output]) / np.ptp(sides) for output in names])
+    matrix = np.array(columns).reshape(len(knobs.names), len(names), len(run.time)).T
+    return Sensitivity(run, names, knobs.names, require_finite(matrix, knobs))
 
 
 class _Simulation(Simulation):
@@ -80,56 +113,81 @@ class _Simulation(Simulation):
     def __init__(
         self,
         knobs: Knobs,
+        read: Outputs,
         moving: np.ndarray,
         start: Any,
+        keeps_steps: bool,
         program: Program,
         values: np.ndarray,
-        schedule: Any,
+        schedule: Schedule,
         span: float,
         rtol: float,
         fixed: Mapping[int, float],
         first: bool,
+        earlier: Earlier | None,
     ) -> None:
-        self._moving = moving
-        self._shift = np.zeros(len(knobs.names))
-        """How the time of the present event moves with each knob."""
-        self._started = False
-        self._interrupted: Bdf | None = None
+        self._read, self._in_play, self._keeps_steps = read, moving, keeps_steps
+        self.kept: dict[float, np.ndarray] = {}
+        """The outputs' derivatives at each time."""
+        self._track: Track | None = None
+        self._targets: dict[int, np.ndarray] = {}
         self._tangent = _first_tangent(knobs, values, start, fixed if first else None)
         self._variations = Variations(program, moving, knobs.sizes(values), rtol)
-        super().__init__(program, values, schedule, span, rtol, fixed, first)
-        self._started = True
-        self._variations.restart(self.integrator.dae, self.values, self._tangent)
+        super().__init__(program, values, schedule, span, rtol, fixed, first, earlier)
+        # The variational equations need the values between steps, which a leap does not give.
+        self.longest_leap = 0.0
+        self._variations.restart(self.dae, self.values, self._tangent)
 
-    def tangent_at(self, time: float) -> np.ndarray:
-        return self._variations.advance(self._interrupted or self.integrator, time)
+    def _keep(self, time: float, values: np.ndarray) -> None:
+        self.kept[time] = slopes = self._read.slopes(values) @ self._tangent
+        if len(self.kept) * slopes.size > MOST_NUMBERS:
+            raise ModelError(
+                f"The sensitivities pass the limit of {MOST_NUMBERS:,} numbers. "
+                "Ask for fewer outputs or parameters."
+            )
 
-    def _first_instant(
-        self, before: float, happened: Callable[[np.ndarray], bool]
-    ) -> tuple[float, np.ndarray]:
-        # An event winds the integrator's clock back, after which it cannot interpolate.
-        self._interrupted = copy.copy(self.integrator)
-        return super()._first_instant(before, happened)
+    def record_instant(self, before: np.ndarray, until: float) -> None:
+        self._keep(self.time, self.values)
+        super().record_instant(before, until)
 
-    def _step(self, limit: float, recorder: Recorder | None) -> None:
-        super()._step(limit, recorder)
-        self.tangent_at(self.time)
+    def _accept(self, track: Track, finding: Finding) -> None:
+        self._track = track
+        is_kept = finding.is_output | self._keeps_steps
+        points = list(zip(finding.times.tolist(), finding.rows, is_kept, strict=True))
+        if finding.interruption:
+            points.append((*finding.interruption, False))
+        for time, values, keeps in points:
+            self._tangent = self._variations.advance(self.dae, track, time, values)
+            if keeps:
+                self._keep(time, values)
+        super()._accept(track, finding)
+
+    def _set_initially(self, rows: np.ndarray, where: np.ndarray) -> None:
+        slopes = Slopes(self.program, self.program.initial_settings, self._in_motion())
+        self._tangent[where] = (slopes(self.values) @ self._tangent)[rows]
+        super()._set_initially(rows, where)
+
+    def _assigned(self, due: list[int]) -> dict[int, float]:
+        for row in due:
+            assignment = assignment_of(self.program, row)
+            if assignment.targets:
+                slopes = Slopes(self.program, assignment.values, self._in_motion())(self.values)
+                self._targets.update(zip(assignment.targets, slopes @ self._tangent, strict=True))
+        return super()._assigned(due)
 
     def _impose(self, new: Mapping[int, float], first: bool = False) -> None:
-        program, tangent = self.program, self._tangent
-        addresses = program.addresses
-        targets = self._assignment_tangents() if self._started and new else {}
+        program, targets, self._targets = self.program, self._targets, {}
         super()._impose(new, first)
         conditions = tuple(q for q in new if program.flat.kinds[q] != Kind.DISCRETE)
         for quantity in new.keys() - conditions:
-            tangent[addresses.own[quantity]] = targets.get(quantity, 0.0)
-        self._solve_instant(self.integrator.dae, conditions, first, targets)
+            self._tangent[program.addresses.own[quantity]] = targets.get(quantity, 0.0)
+        self._solve_instant(self.dae, conditions, first, targets)
 
     def _solve_instant(
         self, dae: Dae, fixed: tuple[int, ...], first: bool, targets: Mapping[int, np.ndarray]
     ) -> None:
         program, tangent = self.program, self._tangent
-        instant = Initialisation(dae, fixed, first)
+        instant = initialisation(dae, fixed, first)
         wanted = np.zeros((instant.stack.size, tangent.shape[1]))
         for row, quantity in enumerate(fixed, dae.size):
             wanted[row] = targets.get(quantity, 0.0)
@@ -141,88 +199,77 @@ class _Simulation(Simulation):
     def _in_motion(self) -> np.ndarray:
         """The known values that move with the knobs, or with the time of an event."""
         start = self.program.addresses.known_start
-        return np.union1d(self._moving, start + np.flatnonzero(self._tangent[start:].any(axis=1)))
+        return np.union1d(self._in_play, start + np.flatnonzero(self._tangent[start:].any(axis=1)))
 
-    def restart(self) -> None:
-        instants = self.program.instants
-        now = np.flatnonzero(np.isclose(instants(self.values), self.time, 1e-11, 0))
-        self._tangent = self.tangent_at(math.nextafter(self.time, -math.inf)).copy()
-        self._shift[:] = 0
-        if now.size:
-            slopes = Slopes(self.program, instants, self._moving)(self.values)
-            self._shift[:] = (slopes @ self._tangent)[now[0]]
-        self._follow_event(self._velocity())
-        self._impose({})
-        super()._fire_events()
-        self._leave_event()
-
-    def _fire_events(self) -> None:
-        self._tangent = self.tangent_at(self.time).copy()
+    def _resolve(self, stop: Stop | None) -> None:
+        """The derivatives are moved to the event, whenever it happens, and back again after it."""
+        size = self.program.addresses.size
+        self._keep(float(np.nextafter(stop.after if stop else self.time, -np.inf)), self.values)
         velocity = self._velocity()
-        self._shift[:] = 0
-        if (due := self.events.due(self.values)).size:
-            self._shift[:] = self._event_shift(int(due[0]), velocity)
-        self._follow_event(velocity)
-        super()._fire_events()
-        self._leave_event()
+        shift = self._stop_shift(stop) if stop else self._event_shift(velocity)
+        self._tangent = self._tangent + np.outer(velocity, shift)
+        super()._resolve(stop)
+        rates = self.values[size : 2 * size] * self.dae.is_state
+        self._tangent[:size] -= np.outer(rates, shift)
+        self._tangent[2 * size :] -= np.outer(velocity[2 * size :], shift)
+        self._solve_instant(self.dae, (), False, {})
+        self._variations.restart(self.dae, self.values, self._tangent)
+        self._track = None
 
     def _velocity(self) -> np.ndarray:
         """The rate of every value just before the present instant."""
-        now, late, early = self._variations.time, self.values.copy(), self.values.copy()
-        integrator = self._interrupted or self.integrator
-        gap = max(1e-6 * integrator.step_size, 100 * math.ulp(now))
-        integrator.interpolate(now - gap, late)
-        integrator.interpolate(now - 3 * gap, early)
-        velocity, size = (late - early) / (2 * gap), self.program.addresses.size
-        velocity[:size] = late[size : 2 * size]
-        return np.nan_to_num(velocity)
+        size, track = self.program.addresses.size, self._track
+        velocity = np.zeros(len(self.values))
+        if track is not None:
+            end = int(track.step_of(np.array([self.time]))[0])
+            gap = 1e-4 * (self.time - track.times[end - 1]) + 100 * np.spacing(self.time)
+            earliest, early, late = track.at(self.time - gap * np.array([3.0, 2.0, 1.0]))
+            velocity = np.nan_to_num((2.5 * (late - early) - 1.5 * (early - earliest)) / gap)
+        velocity[:size] = np.where(self.dae.is_state, self.values[size : 2 * size], velocity[:size])
+        velocity[self.program.addresses.time] = 1
+        return velocity
 
-    def _follow_event(self, velocity: np.ndarray) -> None:
-        """Make the derivatives those of the values at the event, whenever it happens."""
-        start = self.program.addresses.known_start
-        self._drift = np.outer(velocity[start:], self._shift)
-        self._tangent += np.outer(velocity, self._shift)
-        self._active = self.events.active.copy()
+    def _slopes(self, stack: Stack) -> Any:
+        slopes = Slopes(self.program, stack, range(self.program.addresses.length))(self.values)
+        slopes.data = np.nan_to_num(slopes.data)
+        return slopes
 
-    def _leave_event(self) -> None:
-        dae, size = self.integrator.dae, self.program.addresses.size
-        self._tangent[:size] -= np.outer(self.values[size : 2 * size] * dae.is_state, self._shift)
-        self._tangent[2 * size :] -= self._drift
-        self._solve_instant(dae, (), False, {})
-        self._variations.restart(dae, self.values, self._tangent)
-        self._interrupted = None
+    def _stop_shift(self, stop: Stop) -> np.ndarray:
+        """How the time of a sample, or of a branch on the clock, moves with each knob."""
+        program, clock = self.program, self.program.addresses.time
+        shifts = [np.zeros((0, self._tangent.shape[1]))]
+        if stop.ticks:
+            starts, periods = program.sample_starts, program.sample_periods
+            counts = np.round((stop.after - starts(self.values)) / periods(self.values))
+            by_start, by_period = (self._slopes(each) @ self._tangent for each in (starts, periods))
+            shifts.append((by_start + counts[:, None] * by_period)[list(stop.ticks)])
+        margins = Stack([watch.margins for watch in program.watches if watch.role == Role.CLOCK])
+        if margins.size:
+            sides = np.tile(self.values, (2, 1))
+            sides[:, clock] = stop.before, stop.after
+            before, after = (margins(values).copy() for values in sides)
+            flips = (np.sign(before) != np.sign(after)) | (np.floor(before) != np.floor(after))
+            slopes = self._slopes(margins)[np.flatnonzero(flips)]
+            shifts.append(-(slopes @ self._tangent) / slopes[:, [clock]].toarray())
+        every = np.nan_to_num(np.vstack(shifts), posinf=0, neginf=0)
+        return every[every.any(axis=1).argmax()] if len(every) else every.sum(axis=0)
 
-    def _event_shift(self, row: int, velocity: np.ndarray) -> np.ndarray:
+    def _event_shift(self, velocity: np.ndarray) -> np.ndarray:
         """From the comparison in the trigger that has just crossed zero."""
-        part, instance, output = self.program.triggers.locate(row)
+        triggers, still = self.program.triggers, np.zeros(self._tangent.shape[1])
+        due = np.flatnonzero((triggers(self.values) != 0) & ~self.events.active)
+        if not due.size:
+            return still
+        part, instance, output = triggers.locate(int(due[0]))
         margins = _margin_kernel(part.kernel, output)
         stack = Stack([Part(margins, part.addresses[[instance]], part.signs[[instance]])])
-        every = range(self.program.addresses.length)
-        slopes = Slopes(self.program, stack, every)(self.values)
-        slopes.data = np.nan_to_num(slopes.data)
+        slopes = self._slopes(stack)
         speeds = slopes @ velocity
         since = np.nan_to_num(abs(stack(self.values) / speeds), nan=np.inf)
-        if not since.min(initial=np.inf) < self.integrator.step_size:
-            return np.zeros(len(self._shift))
+        if not since.min(initial=np.inf) < self._step_size:
+            return still
         crossed = int(since.argmin())
         return -(slopes @ self._tangent)[crossed] / speeds[crossed]
-
-    def _assignment_tangents(self) -> dict[int, np.ndarray]:
-        """The derivatives of what the events that have just fired assign."""
-        program = self.program
-        tangents: dict[int, np.ndarray] = {}
-        fired = np.flatnonzero(self.events.active & ~self._active)
-        self._active = self.events.active.copy()
-        for row in fired.tolist():
-            part, _, output = program.triggers.locate(row)
-            if assign := part.outputs[output].assign:
-                reader, quantities = program.for_instance(
-                    program.triggers, row, [v for _, v in assign]
-                )
-                slopes = Slopes(program, Stack([reader]), self._in_motion())(self.values)
-                targets = [int(quantities[slot]) for slot, _ in assign]
-                tangents.update(zip(targets, slopes @ self._tangent, strict=True))
-        return tangents
 
 
 @functools.lru_cache(maxsize=256)

@@ -14,7 +14,7 @@ from acausal.solvers.dae import choose_states
 from acausal.solvers.problem import Equations
 from acausal.studies.derivatives.knobs import Knobs
 from acausal.studies.derivatives.slopes import Outputs, Slopes
-from acausal.studies.lookups import given_in, position_of, vector_of
+from acausal.studies.lookups import given_in, position_of, vector_of, warn_of_samples
 
 if TYPE_CHECKING:
     import pandas
@@ -76,6 +76,7 @@ def steady_tangent(values: np.ndarray, knobs: Knobs) -> np.ndarray:
             f"The point is not a steady state: {program.addresses.name(int(drift.argmax()))} would "
             "move. Use model.steady(), or simulate_sensitivity() for a run."
         )
+    warn_of_samples(program, "the derivative of a steady state")
     tangent = knobs.tangent(values)
     forcing = (Slopes(program, dae.steady.stack, knobs.addresses)(values) @ tangent)[
         dae.steady.rows

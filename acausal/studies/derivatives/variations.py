@@ -14,8 +14,9 @@ from scipy.sparse.linalg import splu
 
 from acausal.compiler.program import Program
 from acausal.errors import SolverError
-from acausal.solvers.bdf import Bdf
+from acausal.solvers.bdf import extrapolation
 from acausal.solvers.dae import Dae
+from acausal.solvers.track import Track
 from acausal.studies.derivatives.slopes import Slopes
 
 _MOST_ORDER = 5
@@ -71,13 +72,6 @@ def step_matrix(slopes: sparse.csr_array, rate: float) -> sparse.csr_array:
     return sparse.csr_array(entries, (size, size))
 
 
-def _extrapolation(nodes: np.ndarray) -> np.ndarray:
-    """The weights that give a polynomial's value at zero from those at the nodes."""
-    gaps = nodes[None, :] - nodes[:, None]
-    ratios = np.where(gaps == 0, 1.0, nodes[None, :] / np.where(gaps == 0, 1.0, gaps))
-    return ratios.prod(axis=1)
-
-
 class Variations:
     """Backward differentiation of variable step and order. `sizes` are those of the knobs."""
 
@@ -91,21 +85,20 @@ class Variations:
         self._times, self._history = [self.time], [self.tangent[: dae.size].copy()]
         self._order, self._step_size = 1, np.inf
 
-    def advance(self, integrator: Bdf, time: float) -> np.ndarray:
-        """The tangent at a time within the integrator's last step. Times must not fall."""
-        if integrator.dae is not self._dae:
-            self._dae = integrator.dae
+    def advance(self, dae: Dae, track: Track, time: float, values: np.ndarray) -> np.ndarray:
+        """The tangent at a time within a track, where it has some values. Times must not fall."""
+        if dae is not self._dae:
+            self._dae = dae
             self._slopes = Slopes(self._program, self._dae.stack, self._moving)
         shortest = 1e-9 * max(time - self.time, 1e-3 * time)
-        values = integrator.values.copy()
         for _ in range(_MOST_DIVISIONS):
             remaining = time - self.time
             if remaining <= 1e-13 * abs(time):
                 return self.tangent
             size = max(self._step_size, shortest)
             new_time = time if 1.2 * size >= remaining else self.time + min(size, remaining / 2)
-            integrator.interpolate(new_time, values)
-            self._step(new_time, values, force=size <= shortest)
+            then = values if new_time == time else track.at(np.array([new_time]))[0]
+            self._step(new_time, then, force=size <= shortest)
         raise SolverError(
             f"{self._program.flat.name}: the sensitivities change too fast to follow at "
             f"t = {self.time:.6g} s. Loosen rtol."
@@ -116,7 +109,7 @@ class Variations:
         program, size, order = self._program, self._dae.size, self._order
         nodes, history = np.array(self._times) - time, np.array(self._history)
         step = -nodes[0]
-        weights = _extrapolation(nodes[:order]) / nodes[:order]
+        weights = extrapolation(nodes[:order].tolist()) / nodes[:order]
         rate, past = -(1 / nodes[:order]).sum(), np.tensordot(weights, history[:order], 1)
         slopes, scale = self._slopes(values), unknown_sizes(program, values)
         tangent = self.tangent.copy()
@@ -130,7 +123,7 @@ class Variations:
             if len(nodes) == 1:
                 guess, share = history[0] + step * self.tangent[size : 2 * size], 0.5
             else:
-                guess = history[: k + 1].T @ _extrapolation(nodes[: k + 1])
+                guess = history[: k + 1].T @ extrapolation(nodes[: k + 1].tolist())
                 guess, share = guess.T, step / -nodes[k]
             errors = share * (new - guess)[states] / tolerance
             return float(np.sqrt((errors**2).mean(axis=0)).max()) if errors.size else 0.0

@@ -16,9 +16,11 @@ from acausal.results import Point, Run
 from acausal.solvers.basin import dry_states
 from acausal.solvers.dae import Dae
 from acausal.solvers.initialise import Initialisation
+from acausal.solvers.samplers import sampled_discretes
 from acausal.solvers.settings import start_values
 from acausal.studies.fmu.checks import write_checks
 from acausal.studies.fmu.source import Source, signed
+from acausal.studies.fmu.timing import write_timing
 from acausal.studies.fmu.variables import Variables
 
 TOLERANCE = 1e-7
@@ -33,12 +35,15 @@ def write_model(
     program, addresses = model._program, model._program.addresses
     with np.errstate(all="ignore"):
         simulation = model._simulation(values, start, 1.0, TOLERANCE)
-    dae, exported = simulation.integrator.dae, simulation.values.copy()
+    dae, exported = simulation.dae, simulation.first.copy()
+    simulation.monitor.issue_warnings()
     mode = _FROM_STEADY if isinstance(start, str) else _FROM_REST
     mode = _FROM_POINT if isinstance(start, Point | Run) else mode
     if mode != _FROM_POINT:
         # Events and charges that followed from these values must follow from the importer's.
+        held = sampled_discretes(program) if mode == _FROM_STEADY else []
         exported[addresses.known_start :] = variables.given.values[addresses.known_start :]
+        exported[held] = simulation.first[held]
     for name, value in {
         "N": addresses.size,
         "LENGTH": len(exported),
@@ -46,7 +51,6 @@ def write_model(
         "ASSISTANCE_ADDRESS": addresses.own[program.flat.assistance],
         "IS_ASSISTED": addresses.own[program.flat.assistance] in dae.stack.gather,
         "START": mode,
-        "HAS_CLOCK": program.clock_terms.size > 0,
         "DEFAULT_TOLERANCE": TOLERANCE,
         "OUTPUTS": len(variables.outputs),
     }.items():
@@ -63,12 +67,11 @@ def write_model(
         source.alias("steady", "dynamic")
     source.stack("outputs", Stack([program.reader(q) for q in variables.outputs.values()]))
     source.table("char *const", "output_names", variables.outputs)
-    source.stack("instants", program.instants)
     _write_settings(source, variables)
     _write_starts(source, program)
     _write_late_inputs(source, program)
     _write_conditions(source, dae, start_values(program, start) if mode == _FROM_REST else None)
-    _write_events(source, dae)
+    write_timing(source, dae, [int(addresses.own[q]) for q in variables.inputs.values()])
     write_checks(source, program)
 
 
@@ -124,7 +127,7 @@ def _write_starts(source: Source, program: Program) -> None:
     source.table("double", "lower_bounds", starts.lower)
     source.table("double", "upper_bounds", starts.upper)
     source.table("double", "room_values", starts._room)
-    source.table("double", "usual_sizes", starts._usual)
+    source.table("double", "usual_sizes", starts.usual)
     source.table("char", "is_unsized", starts.unsized)
     source.table("char", "is_mixed", np.isin(np.arange(addresses.size), starts.mixed))
     bounded = [
@@ -198,40 +201,14 @@ def _write_conditions(source: Source, dae: Dae, fixed: dict[int, float] | None) 
             for row, quantity in enumerate(initial._soft, dae.size + len(conditions))
             if row in place
         ]
+    assigned = program.quantities_at(program.initial_settings, 0).tolist()
+    settings = [
+        (addresses.own[quantity] + 1, row)
+        for row, quantity in enumerate(assigned)
+        if fixed is not None and quantity not in fixed
+    ]
+    source.stack("initial_settings", program.initial_settings)
+    source.table("Copy", "initially_set", settings, "INITIAL_SETTINGS")
     source.table("Entry", "fixed_starts", written, "FIXED_STARTS")
     source.table("Entry", "fixed_targets", targets, "FIXED_TARGETS")
     source.table("Copy", "soft_targets", soft, "SOFT_TARGETS")
-
-
-def _write_events(source: Source, dae: Dae) -> None:
-    program = dae.program
-    addresses, kinds = program.addresses, program.flat.kinds
-    events, readers = [], []
-    targets: list[int] = []
-    for row in range(program.triggers.size):
-        part, instance, output = program.triggers.locate(row)
-        name, assign = (
-            f"{part.labels[instance]}: {part.outputs[output].text}",
-            part.outputs[output].assign,
-        )
-        reader, quantities = program.for_instance(program.triggers, row, [v for _, v in assign])
-        assigned = [int(quantities[slot]) for slot, _ in assign]
-        for quantity in assigned:
-            address = addresses.value[quantity]
-            if kinds[quantity] != Kind.DISCRETE and not (
-                address < dae.size and dae.is_state[address]
-            ):
-                raise ModelError(
-                    f"{name} assigns {program.flat.name_of(quantity)}, which is not a state of "
-                    "the compiled model, and an FMU cannot do that. Assign a state or a Discrete."
-                )
-        is_setting = all(kinds[quantity] == Kind.DISCRETE for quantity in assigned) and all(
-            kinds[quantities[slot]] == Kind.PARAMETER for slot, _ in reader.kernel.columns
-        )
-        events.append((name, len(targets), len(targets) + len(assigned), is_setting))
-        targets += signed(addresses.value[assigned], addresses.sign[assigned])
-        readers.append(reader)
-    source.stack("triggers", program.triggers)
-    source.stack("assignments", Stack(readers))
-    source.table("Event", "events", events, "EVENTS")
-    source.table("int", "event_targets", targets)

@@ -15,12 +15,14 @@ from acausal.studies.derivatives.sensitivity import require_finite
 from acausal.studies.derivatives.slopes import Outputs, Slopes
 from acausal.studies.derivatives.variations import solve_tangent, unknown_sizes
 from acausal.studies.linear.linear_model import LinearModel
-from acausal.studies.lookups import given_in, vector_of
+from acausal.studies.lookups import given_in, refuse_delays, vector_of, warn_of_samples
 
 MOST_STATES = 3_000
 
 
 def linearize(program: Program, point: Any, inputs: Any, outputs: Any) -> LinearModel:
+    refuse_delays(program, "a linear model")
+    warn_of_samples(program, "a linear model")
     values, addresses = vector_of(program, point), program.addresses
     knobs = Knobs(program, inputs, given_in(program, values), running=True)
     dae, size, width = choose_states(program, values), addresses.size, len(knobs.names)

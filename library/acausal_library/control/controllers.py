@@ -31,7 +31,30 @@ class _Controller(Block):
         self.add("measured", Input(self._input_unit))
 
 
-class PI(_Controller):
+class LimitedController(_Controller):
+    """What the continuous and the discrete PID controllers share."""
+
+    gain = Parameter("", doc="output for each unit of error")
+    Ti = Parameter("s", positive=True, doc="integral time")
+
+    def build(self) -> None:
+        super().build()
+        unit = self._output_unit = self._given_unit("y_max", "y_min", "y_start")
+        self.add("y_min", Parameter(unit, default=-1e30, doc="lowest output; none by default"))
+        self.add("y_max", Parameter(unit, default=1e30, doc="highest output; none by default"))
+        nearest_zero = clip(0, self.y_min, self.y_max)
+        self.add("y_start", Parameter(unit, default=nearest_zero, doc="the integral's first value"))
+
+    def _add_signals(self) -> None:
+        self.add("error", Variable(difference_of(self._input_unit), doc="setpoint less measured"))
+        self.add("y", Variable(self._output_unit, doc="output"))
+
+    def _assertions(self) -> Iterator[Statement]:
+        yield Assert(self.y_min < self.y_max, "y_min is not below y_max. Swap or change them.")
+        yield Assert(self.gain**2 > 0, "the gain is zero, so nothing sets the output. Give one.")
+
+
+class PI(LimitedController):
     """y = gain (e + ∫e dt / Ti), where e = setpoint - measured, held from `y_min` to `y_max`.
 
     The gain is in SI, and is negative where more output lowers the measurement, as in cooling.
@@ -39,19 +62,11 @@ class PI(_Controller):
     not wind up, and a setpoint that is out of reach has a steady state too, at the limit.
     """
 
-    gain = Parameter("", doc="output for each unit of error")
-    Ti = Parameter("s", positive=True, doc="integral time")
-
     def build(self) -> None:
         super().build()
-        unit = self._given_unit("y_max", "y_min", "y_start")
-        self.add("y_min", Parameter(unit, default=-1e30, doc="lowest output; none by default"))
-        self.add("y_max", Parameter(unit, default=1e30, doc="highest output; none by default"))
-        nearest_zero = clip(0, self.y_min, self.y_max)
-        self.add("y_start", Parameter(unit, default=nearest_zero, doc="the integral's first value"))
-        self.add("integral", Variable(unit, start=self.y_start, doc="its part of the output"))
-        self.add("error", Variable(difference_of(self._input_unit), doc="setpoint less measured"))
-        self.add("y", Variable(unit, doc="output"))
+        integral = Variable(self._output_unit, start=self.y_start, doc="its part of the output")
+        self.add("integral", integral)
+        self._add_signals()
 
     def derivative_action(self) -> Any:
         return 0
@@ -62,8 +77,7 @@ class PI(_Controller):
         yield Eq(self.error, self.setpoint - self.measured)
         yield Eq(self.y, clip(wanted, self.y_min, self.y_max), "limited output")
         yield Eq(self.Ti * der(self.integral), self.y - self.integral - derivative, "integral")
-        yield Assert(self.y_min < self.y_max, "y_min is not below y_max. Swap or change them.")
-        yield Assert(self.gain**2 > 0, "the gain is zero, so nothing sets the output. Give one.")
+        yield from self._assertions()
 
 
 class PID(PI):

@@ -15,8 +15,13 @@
 
 #include "lu.c"
 #include "instance.c"
+#include "delays.c"
 #include "newton.c"
+#include "curves.c"
 #include "bdf.c"
+#include "sizes.c"
+#include "branches.c"
 #include "events.c"
+#include "advance.c"
 #include "start.c"
 #include "interface.c"

@@ -1,7 +1,8 @@
-/* Backward differentiation of orders 1 to 5, as in acausal's own integrator.
+/* Backward differentiation of orders 1 to 5.
  *
  * The history is a table of backward differences at a constant step, which is interpolated when
- * the step changes (Shampine and Reichelt 1997). Only states enter the error test.
+ * the step changes (Shampine and Reichelt 1997). The error test covers the states, and the other
+ * unknowns that conditions and delays read.
  */
 
 #define MOST_REJECTIONS 60
@@ -31,14 +32,11 @@ static void rescale_tolerances(State *s) {
     for (int i = 0; i < N; i++) {
         double size = fabs(s->values[i]);
         s->reached[i] = fmax(s->reached[i], size);
-        s->peak[i] = fmax(s->reached[i], s->nominal[i]);
-        s->scale[i] = size > s->nominal[i] ? size : s->nominal[i];
+        s->peak[i] = fmax(s->reached[i], s->least[i]);
+        s->scale[i] = fmax(size, s->least[i]);
         s->tolerance[i] = s->peak[i] * fmin(1e-3, ALGEBRAIC_SLACK * s->rtol);
         if (is_mixed[i]) s->tolerance[i] *= MIXING_SLACK;
-        /* A state whose usual size is unknown is measured against the largest it has been. */
-        double least = s->nominal[i];
-        if (is_unsized[i]) least = clip(s->reached[i], 1e-3 * least, least);
-        if (is_state[i]) s->tolerance[i] = s->rtol * fmax(size, least);
+        if (is_state[i]) s->tolerance[i] = s->rtol * fmax(size, fmin(s->peak[i], s->nominal[i]));
     }
 }
 
@@ -46,8 +44,10 @@ static double error_norm(const State *s, const double *change) {
     double sum = 0;
     int states = 0;
     for (int i = 0; i < N; i++) {
-        if (!is_state[i]) continue;
-        sum += (change[i] / s->tolerance[i]) * (change[i] / s->tolerance[i]);
+        if (!is_state[i] && !is_followed[i]) continue;
+        /* No short step shrinks a jump in an algebraic unknown, so it counts for less and less. */
+        double error = change[i] / s->tolerance[i] * (is_state[i] ? 1 : fmin(1, s->step / s->lag));
+        sum += error * error;
         states++;
     }
     return states ? sqrt(sum / states) : 0;
@@ -55,8 +55,9 @@ static double error_norm(const State *s, const double *change) {
 
 /* Forgets the history. The values must be consistent. */
 static void restart(State *s, double longest) {
+    for (int i = 0; i < N; i++) s->history[1][i] = is_state[i] ? s->values[N + i] : 0;
     rescale_tolerances(s);
-    double speed = error_norm(s, s->values + N);
+    double speed = error_norm(s, s->history[1]);
     s->step = speed > 0 ? fmin(longest, 10 / speed) : longest;
     s->step = fmax(s->step, 16 * (nextafter(fabs(s->time), INFINITY) - fabs(s->time)));
     s->order = s->next_order = 1;
@@ -207,14 +208,21 @@ static void accept(State *s, const double *correction, double error) {
 }
 
 /* Takes one accepted step that ends at or before `limit`. */
-static int take_step(Instance *m, double limit, double longest) {
+static int take_step(Instance *m, double limit, double longest, double span) {
     State *s = &m->s;
     double factor = s->next_factor;
+    double shortest = 16 * (nextafter(fabs(s->time), INFINITY) - fabs(s->time));
+    s->lag = 1e-5 * span;
     /* A step that accuracy did not limit gains little from being shortened. */
     int patient = s->error < 0.05;
     s->order = s->next_order;
     for (int rejections = 0; rejections < MOST_REJECTIONS; rejections++) {
         double remaining = limit - s->time, size = fmin(s->step * factor, longest);
+        size = fmax(size, shortest);
+        if (!rejections) {
+            double plain = plain_step(m, fmin(size, remaining), span);
+            if (plain < fmin(size, remaining)) size = plain;
+        }
         int lands = size * 1.05 >= remaining, order = s->order;
         size = lands ? remaining : fmin(size, remaining / 2);
         double new_time = lands ? limit : s->time + size;
@@ -239,9 +247,12 @@ static int take_step(Instance *m, double limit, double longest) {
         }
         for (int i = 0; i < N; i++) m->correction[i] = m->x[i] - m->guess[i];
         double error = error_norm(s, m->correction) / (order + 1);
-        if (error <= 1) {
+        /* No step that the clock can tell apart crosses a jump in a rate more exactly. */
+        int is_forced = error > 1 && size <= 2 * shortest && !s->was_forced;
+        if (error <= 1 || is_forced) {
             s->time = new_time;
             accept(s, m->correction, error);
+            s->needs_restart = s->was_forced = is_forced;
             return 1;
         }
         factor = fmax(0.1, 0.8 * pow(error, -1.0 / (order + 1)));

@@ -1,6 +1,11 @@
-/* Time integration through jumps, events and limits. */
+/* Events, and the instants at which known values jump. */
 
-#define MOST_STEPS 1000000
+#define MOST_CASCADE 20
+
+/* Times that differ by less than this are one instant, computed in different ways. */
+static double blur(double time) {
+    return 1e-13 * fabs(time);
+}
 
 /* Marks the events whose triggers have become true, and returns the first, or -1. */
 static int first_due(Instance *m, const double *values) {
@@ -38,97 +43,70 @@ static int settle_events(Instance *m) {
     return assign(m);
 }
 
-static int fire_events(Instance *m, double span) {
+static double next_sample(Instance *m, int row) {
+    double start = evaluate(m, &sample_starts, m->s.values)[row];
+    double period = evaluate(m, &sample_periods, m->s.values)[row];
+    double count = fmax(floor((m->s.sampled_until - start) / period), 0);
+    while (start + count * period <= m->s.sampled_until) count++;
+    return start + count * period;
+}
+
+static void clear_ticks(double *values) {
+    for (int row = 0; row < SAMPLERS; row++) values[ticks[row]] = 0;
+}
+
+/* Fires what is due, samples too if the clock has called for them. `span` is the time against
+ * which events count as piling up, or 0 for those that the clock brought about. */
+static int fire_events(Instance *m, int samples, double span) {
     State *s = &m->s;
-    for (int row; (row = first_due(m, s->values)) >= 0;) {
+    for (int row = 0; samples && row < SAMPLERS; row++) {
+        s->values[ticks[row]] = next_sample(m, row) <= s->time + blur(s->time);
+    }
+    if (samples) s->sampled_until = s->time + blur(s->time);
+    for (int row, cascade = 0; (row = first_due(m, s->values)) >= 0; cascade++) {
         double *oldest = &s->event_times[s->events % CHATTER_EVENTS];
-        if (s->events >= CHATTER_EVENTS && s->time - *oldest < 1e-6 * span) {
+        int is_piled = s->events >= CHATTER_EVENTS && s->time - *oldest < 1e-6 * span;
+        if (is_piled || cascade == MOST_CASCADE) {
             report(m, FMI_ERROR, "%s chatters at t = %.6g s. Add hysteresis, or a state of rest "
                    "in which the event stops.", events[row].name, s->time);
             return 0;
         }
-        *oldest = s->time;
-        s->events = s->events + 1 < 2 * CHATTER_EVENTS ? s->events + 1 : CHATTER_EVENTS;
+        if (span > 0) {
+            *oldest = s->time;
+            s->events = s->events + 1 < 2 * CHATTER_EVENTS ? s->events + 1 : CHATTER_EVENTS;
+        }
         remember_triggers(m);
+        /* An event that sets a state may move those that are tied to it. */
+        for (int k = 0; k < EVENTS; k++) m->sets_state |= m->due[k] && events[k].sets_state;
         assign(m);
+        clear_ticks(s->values);
         if (!make_consistent(m)) return 0;
     }
+    clear_ticks(s->values);
     remember_triggers(m);
     s->needs_restart = 1;
     return in_range(m);
 }
 
-static int jump(Instance *m, double span) {
-    set_time(m, m->s.values, m->s.time);
-    return make_consistent(m) && fire_events(m, span);
-}
-
-static int interrupted(Instance *m, const double *values) {
-    return first_due(m, values) >= 0 || violation(m, values) >= 0 || beyond_bounds(&m->s, values);
-}
-
-/* Goes back to the first instant of the last step at which an event is due or a limit is passed. */
-static void rewind_to_interruption(Instance *m, double before) {
+/* Moves to the far side of an instant, and warns if a prescribed state jumped there. */
+static int jump(Instance *m, const Stop *stop, double span) {
     State *s = &m->s;
-    double after = s->time;
-    COPY(m->probe, s->values, LENGTH);
-    for (int halving = 0; halving < 60; halving++) {
-        double middle = (before + after) / 2;
-        if (middle <= before || middle >= after) break;
-        interpolate(m, middle, m->probe);
-        if (interrupted(m, m->probe)) after = middle;
-        else before = middle;
+    if (PRESCRIBED && !make_consistent(m)) return 0;
+    COPY(m->kept, s->values, LENGTH);
+    m->sets_state = 0;
+    if (stop) {
+        set_time(m, s->values, s->time = stop->after);
+        if (!make_consistent(m)) return 0;
     }
-    if (after < s->time) interpolate(m, after, s->values);
-    s->time = after;
-}
-
-/* The next time at which an equation switches by the clock, or infinity. */
-static double next_instant(Instance *m) {
-    const double *times = evaluate(m, &instants, m->s.values);
-    double next = INFINITY;
-    for (int row = 0; row < instants.size; row++) {
-        if (times[row] >= m->s.time && times[row] < next) next = times[row];
+    if (!fire_events(m, stop && stop->samples, span)) return 0;
+    for (int k = 0; k < PRESCRIBED && !m->sets_state && !s->has_warned_of_jump; k++) {
+        double before = m->kept[prescribed[k].address], after = s->values[prescribed[k].address];
+        double size = fmax(fabs(before), fabs(after)) + prescribed[k].upper;
+        if (fabs(after - before) <= fmax(s->rtol, 1e-8) * size) continue;
+        s->has_warned_of_jump = 1;
+        m->status = report(m, FMI_WARNING, "%s jumps at t = %.6g s. %s", prescribed[k].name,
+                           s->time, JUMP_ADVICE);
     }
-    return next;
-}
-
-/* Triggers are seen only at the ends of steps, so steps keep to the events' own pace. */
-static double longest_step(const State *s, double span) {
-    double last = s->event_times[(s->events + CHATTER_EVENTS - 1) % CHATTER_EVENTS];
-    double gap = last - s->event_times[(s->events + CHATTER_EVENTS - 2) % CHATTER_EVENTS];
-    if (!EVENTS && !HAS_CLOCK) return INFINITY;
-    if (s->events < 2) return span / 100;
-    return fmin(span / 100, fmax(fmax(gap, s->time - last) / 20, 1e-12 * fabs(s->time) + 1e-30));
-}
-
-static int advance(Instance *m, double end) {
-    State *s = &m->s;
-    double interval = end - s->time, span = fmax(s->span, interval);
-    if (s->inputs_changed && !jump(m, span)) return 0;
-    s->inputs_changed = 0;
-    for (int steps = 0; end - s->time > 1e-13 * fabs(end); steps++) {
-        double before = s->time, instant_time = next_instant(m);
-        double margin = 1e-14 * fabs(instant_time) + 1e-300;
-        if (steps == MOST_STEPS) {
-            report(m, FMI_ERROR, "At t = %.6g s, one communication step has taken %d steps. "
-                   "Shorten it, or loosen the tolerance.", s->time, MOST_STEPS);
-            return 0;
-        }
-        if (instant_time <= end && instant_time - s->time <= 10 * margin) {
-            s->time = instant_time + margin;
-            if (!jump(m, span)) return 0;
-            continue;
-        }
-        double longest = longest_step(s, span);
-        if (s->needs_restart) restart(s, fmin(1e-2 * interval, 0.02 * longest));
-        if (!take_step(m, instant_time <= end ? instant_time - margin : end, longest)) return 0;
-        if (interrupted(m, s->values)) {
-            rewind_to_interruption(m, before);
-            if (!fire_events(m, span)) return 0;
-        } else {
-            remember_triggers(m);
-        }
-    }
-    return 1;
+    note_cautions(m);
+    return note_delays(m, stop && stop->is_echo ? ECHO : CORNER);
 }

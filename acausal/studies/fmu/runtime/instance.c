@@ -2,22 +2,40 @@
 
 #define MOST_ORDER 5
 #define CHATTER_EVENTS 8
+#define DELAY_POINTS 32768
 #define MESSAGE_BYTES 1024
 #define COPY(to, from, count) memcpy(to, from, (size_t)(count) * sizeof(double))
 
 enum { INSTANTIATED, INITIALISING, STEPPING, TERMINATED, FAILED };
 
+enum { ECHO = 1, CORNER };
+
+/* One delay's source, by the times at which its values arrive. */
+typedef struct {
+    int count;
+    double seconds, times[DELAYS ? DELAY_POINTS : 1], values[DELAYS ? DELAY_POINTS : 1];
+    char corner[DELAYS ? DELAY_POINTS : 1];
+} History;
+
+/* The last instant of one smooth stretch, and the first of the next. */
+typedef struct {
+    double before, after;
+    int samples, is_echo;
+} Stop;
+
 /* All that a snapshot holds. It has no pointers, so a copy of its bytes is a snapshot. */
 typedef struct {
     char guid[sizeof GUID];
-    int phase, started, inputs_changed, needs_restart, events;
-    int order, next_order, equal_steps, calm_steps, flat_steps, jacobian_age;
+    int phase, started, inputs_changed, needs_restart, events, is_sized, has_warned_of_jump;
+    int order, next_order, equal_steps, calm_steps, flat_steps, jacobian_age, was_forced;
     double time, span, rtol, step, next_factor, error, factored_rate, input_time;
+    double sampled_until, lag;
     double settings[SETTINGS + 1], input_slopes[INPUTS + 1], outputs[OUTPUTS + 1];
     double values[LENGTH], history[MOST_ORDER + 3][N + 1];
     double nominal[N + 1], reached[N + 1], peak[N + 1], scale[N + 1], tolerance[N + 1];
-    double event_times[CHATTER_EVENTS];
-    char active[EVENTS + 1], noted[TOPICS + 1];
+    double least[N + 1], event_times[CHATTER_EVENTS], curve_sizes[CURVES + 1];
+    char active[EVENTS + 1], noted[TOPICS + 1], dormant[N + 1];
+    History histories[DELAYS + !DELAYS];
 } State;
 
 typedef struct {
@@ -26,7 +44,8 @@ typedef struct {
     Logger logger;
     void *environment;
     char *name;
-    int factored, iterations;
+    int factored, iterations, status, boxes, sets_state;
+    int slot_rows[MOST_TERMS + 1], term_rows[MOST_TERMS + 1];
     double columns[KERNEL_WIDTH + 1], kernel_work[KERNEL_WORK + 1], results[STACK_SIZE + 1];
     double slopes[MOST_TERMS + 1], matrix[MOST_TERMS + 1], lu_scale[WIDEST], noise[WIDEST];
     double x[WIDEST], residual[WIDEST], step[WIDEST], scale[WIDEST];
@@ -34,7 +53,8 @@ typedef struct {
     double nominal[WIDEST], lower[WIDEST], upper[WIDEST], offset[WIDEST], excess[WIDEST];
     double guess[WIDEST], first_guess[WIDEST], slope[N + 1], correction[N + 1];
     double probe[LENGTH], kept[LENGTH], blend[SETTINGS + 1];
-    char due[EVENTS + 1], pinned[N + 1], stalled[WIDEST], suspect[WIDEST];
+    double step_start[LENGTH], step_end[LENGTH], box[4 * LENGTH], points[WATCHED + 1][6];
+    char was_active[EVENTS + 1], due[EVENTS + 1], pinned[N + 1], stalled[WIDEST], suspect[WIDEST];
 } Instance;
 
 /* The logger takes a printf format in which # is special too, so both are doubled. */
@@ -85,8 +105,7 @@ static const double *evaluate(Instance *m, const Stack *stack, const double *val
     return m->results;
 }
 
-static void set_time(Instance *m, double *values, double time) {
-    const State *s = &m->s;
+static void set_inputs(const State *s, double *values, double time) {
     values[TIME_ADDRESS] = time;
     for (int i = 0; i < INPUTS; i++) {
         values[inputs[i].address] = s->settings[i] + s->input_slopes[i] * (time - s->input_time);
@@ -122,7 +141,7 @@ static int report_check(Instance *m, int status, const Check *check, const Stack
         from += 3;
     }
     text[used] = 0;
-    return report(m, status, "At t = %.6g s, %s: %s", m->s.time, check->owner, text);
+    return report(m, status, "At t = %.6g s, %s: %s", m->s.values[TIME_ADDRESS], check->owner, text);
 }
 
 /* The most telling assertion or limit that the values break, or -1. */
@@ -159,18 +178,25 @@ static int in_range(Instance *m) {
     return row < 0 && !passed;
 }
 
-/* Warns once of each range that is left, and reads the outputs. */
-static int observe(Instance *m) {
+/* Warns once of each range that is left. */
+static void note_cautions(Instance *m) {
     State *s = &m->s;
-    int status = FMI_OK;
     const double *fails = evaluate(m, &cautions, s->values);
     for (int row = 0; row < cautions.size; row++) {
         if (fails[row] != 0 && !s->noted[caution_checks[row].topic]) {
             s->noted[caution_checks[row].topic] = 1;
-            status = report_check(m, FMI_WARNING, &caution_checks[row], &caution_values);
+            m->status = report_check(m, FMI_WARNING, &caution_checks[row], &caution_values);
             fails = evaluate(m, &cautions, s->values);
         }
     }
+}
+
+/* Reads the outputs, and returns the worst status since the last time. */
+static int observe(Instance *m) {
+    State *s = &m->s;
+    note_cautions(m);
+    int status = m->status;
+    m->status = FMI_OK;
     COPY(s->outputs, evaluate(m, &outputs, s->values), OUTPUTS);
     for (int i = 0; i < OUTPUTS; i++) {
         if (isfinite(s->outputs[i])) continue;

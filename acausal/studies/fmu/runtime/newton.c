@@ -251,6 +251,14 @@ static int solve_instant(Instance *m, const System *system, double tolerance) {
     return tolerance < LOOSE_TOLERANCE && newton(m, system, LOOSE_TOLERANCE, 60, NOISE);
 }
 
+/* Solves for all but the states; or leaves the values as they are, since beyond a limit there may
+ * be no solution. */
+static void make_consistent_quietly(Instance *m) {
+    System system = instant_system(m, &instant);
+    COPY(m->guess, m->x, instant.size);
+    if (!solve_instant(m, &system, TOLERANCE)) place(m, &system, m->guess);
+}
+
 /* Solves for all but the states. If Newton fails, the guess's residual is removed in stages. */
 static int make_consistent(Instance *m) {
     System system = instant_system(m, &instant);

@@ -357,9 +357,26 @@ static int find_start(Instance *m) {
     return find_steady(m);
 }
 
+/* Gives discrete variables what initial equations set them to, until all else agrees. */
+static int apply_initial_settings(Instance *m) {
+    for (int round = 0; round < 200; round++) {
+        const double *found = evaluate(m, &initial_settings, m->s.values);
+        int is_settled = 1;
+        for (int k = 0; k < INITIAL_SETTINGS; k++) {
+            double *held = &m->s.values[initially_set[k].to - 1];
+            is_settled &= fabs(found[initially_set[k].from] - *held) <= 1e-11 * fabs(*held);
+            *held = found[initially_set[k].from];
+        }
+        if (is_settled) return 1;
+        if (!solve_start(m, TOLERANCE, 0)) break;
+    }
+    return 0;
+}
+
 static int start(Instance *m) {
     State *s = &m->s;
     s->input_time = s->time;
+    for (int k = 0; k < DELAYS; k++) s->histories[k].count = 0;
     load_settings(m);
     const double *followed = evaluate(m, &follow, s->settings);
     for (int k = 0; k < follow.size; k++) {
@@ -371,7 +388,12 @@ static int start(Instance *m) {
         report_check(m, FMI_ERROR, &guard_checks[static_guards[k]], &guard_values);
         return 0;
     }
-    int found = find_start(m);
+    for (int row = 0; row < SAMPLERS; row++) {
+        if (evaluate(m, &sample_periods, s->values)[row] > 0) continue;
+        report(m, FMI_ERROR, "A sample's period must be positive.");
+        return 0;
+    }
+    int found = find_start(m) && apply_initial_settings(m);
     for (int round = 0; found && settle_events(m); round++) {
         if (START != FROM_STEADY) found = round < 20 && make_consistent(m);
         else found = round < 10 && (solve_start(m, TOLERANCE, 0) || find_steady(m));
@@ -386,7 +408,7 @@ static int start(Instance *m) {
     adopt_charges(s->values);
     remember_triggers(m);
     memset(s->reached, 0, sizeof s->reached);
-    s->inputs_changed = 0;
-    s->needs_restart = 1;
-    return s->started = in_range(m);
+    s->inputs_changed = s->is_sized = 0;
+    s->sampled_until = nextafter(s->time - blur(s->time), -INFINITY);
+    return s->started = begin_delays(m) && fire_events(m, 1, 0) && note_delays(m, CORNER);
 }

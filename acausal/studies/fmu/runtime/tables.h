@@ -64,7 +64,13 @@ typedef struct {
 /* An event's range of assignments. A setting also applies where the trigger starts out true. */
 typedef struct {
     const char *name;
-    int first, end, is_setting;
+    int first, end, is_setting, sets_state;
 } Event;
+
+/* A delayed value is `present` times its `source`, a signed address, plus `past`. */
+typedef struct {
+    const char *owner;
+    int source, present, past, rate;
+} Delay;
 
 enum { FROM_REST, FROM_STEADY, FROM_POINT };

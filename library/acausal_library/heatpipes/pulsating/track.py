@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from acausal import Connector, Flow, Parameter, Variable
-from acausal.math import clip, constant, minimum, smooth_max, smooth_min, smooth_step
+from acausal.math import clip, constant, minimum, no_event, smooth_max, smooth_min, smooth_step
 from acausal_library.heatpipes.pulsating.device import Capillary, saturated
 
 SECTIONS = ("evaporator", "condenser")
@@ -102,5 +102,5 @@ class Track(Capillary):
 
 def periodic(s: Any, period: Any) -> tuple[Any, Any]:
     """The nearest whole number of periods in `s`, and what is left."""
-    count = sympy.floor(s / period + 0.5, evaluate=False)
+    count = no_event(sympy.floor(s / period + 0.5, evaluate=False))
     return count, s - count * period

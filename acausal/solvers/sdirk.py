@@ -1,8 +1,8 @@
-"""A one-step method for sampled models, whose inputs jump at every sample.
+"""A one-step method for short stretches, such as those between the samples of a controller.
 
 A multistep method loses its history at each jump and restarts from tiny steps. This L-stable
-Runge-Kutta method needs only the states. Its steps are the sample time over a power of two, so
-that their factorisations serve for many samples.
+Runge-Kutta method needs only the states. Its steps are the stretch over a power of two, so that
+their factorisations serve for many stretches.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ import numpy as np
 from acausal.compiler.program import Program
 from acausal.solvers.dae import Dae, choose_states
 from acausal.solvers.problem import Equations, Solve
-from acausal.studies.derivatives.variations import unknown_sizes
+from acausal.solvers.track import SetTime
 
 # Hairer and Wanner's SDIRK of order 4, with an embedded method of order 3.
 GAMMA = 1 / 4
@@ -31,12 +31,13 @@ STAGES = [
         [25 / 24, -49 / 48, 125 / 16, -85 / 12],
     )
 ]
-NODES = [float(row.sum()) + GAMMA for row in STAGES]
+_TO_THE_END = [3 / 4, 1 / 4, 9 / 20, 1 / 2, 0]
 _ERROR = np.append(STAGES[-1], GAMMA) - [59 / 48, -17 / 96, 225 / 32, -85 / 12, 0]
 _ORDER = 4
 
-_DEEPEST = 14
-_MOST_ATTEMPTS = 400
+# Beyond this many steps IDAS is quicker.
+_MOST_ATTEMPTS, _DEEPEST = 12, 5
+_LONGEST_PAUSE = 15
 _MOST_ITERATIONS = 7
 _MOST_AGE = 40
 _NEWTON_TOLERANCE = 0.25
@@ -49,26 +50,34 @@ _HARMLESS, _HARMLESS_LAG = 1e-3, 0.003
 class Jacobian:
     """The derivatives at one point, and their factorisation for each step size."""
 
-    def __init__(self, dae: Dae, equations: Equations) -> None:
+    def __init__(self, dae: Dae, equations: Equations, sizes: np.ndarray) -> None:
         self.dae, self.equations = dae, copy.copy(equations)
         self.states = np.flatnonzero(dae.is_state)
         self.equations.differentiate()
-        self.scale = unknown_sizes(dae.program, equations.values)
+        self.scale = np.maximum(abs(equations.values[: dae.size]), sizes)
         self.by_rates = self.equations.matrix(dae.weights(1.0) - dae.weights(0.0))
         self._factors: dict[float, Solve | None] = {}
 
     def solver(self, rate: float) -> Solve | None:
+        # Stretches of one length differ by the clock's round-off.
+        rate = float(f"{rate:.8g}")
         if rate not in self._factors:
             self._factors[rate] = self.equations.factor(self.dae.weights(rate), self.scale)
         return self._factors[rate]
 
 
 class Memory(NamedTuple):
-    """What one sample hands to the next, to make it quick."""
+    """What one stretch hands to the next, to make it quick."""
 
     jacobian: Jacobian | None = None
     depth: int = 0
     age: int = 0
+    failures: int = 0
+    pause: int = 0
+    """How many stretches to leave to IDAS before trying again."""
+
+    def after_failure(self) -> Memory:
+        return Memory(failures=self.failures + 1, pause=min(2**self.failures - 1, _LONGEST_PAUSE))
 
 
 class Sdirk:
@@ -81,28 +90,31 @@ class Sdirk:
         self._equations: dict[Dae, Equations] = {}
         self._slopes = np.zeros((len(STAGES), size))
         self._last_residual = self._last_step = np.zeros(size)
-        self._iterations, self._switched = 0, False
-        self._nominal = program.starts.nominal(values)
+        self._iterations = 0
+        self._stages = np.zeros((len(STAGES) + 1, len(values)))
 
     def advance(
         self,
         begin: float,
-        span: float,
+        end: float,
         memory: Memory,
-        set_time: Callable[[np.ndarray, float], None],
-        uneventful: Callable[[], bool],
+        sizes: np.ndarray,
+        set_time: SetTime,
+        is_quiet: Callable[[float, np.ndarray], bool],
     ) -> Memory | None:
-        """Cover one sample; or return None, if it is a case for the full integrator."""
-        jacobian, depth, age = memory
-        self._set_time = set_time
+        """Cover one stretch, or return None. `is_quiet` is shown each step's end and stages."""
+        (jacobian, depth, age), span = memory[:3], end - begin
+        self._set_time, self._sizes = set_time, sizes
         done, first_depth = 0.0, None
         for _ in range(_MOST_ATTEMPTS):
-            size, start = span / 2**depth, self.values.copy()
+            size, start = span / 2**depth, self._stages[0]
+            start[:] = self.values
+            reached = end if done + 0.5**depth == 1 else begin + done * span + size
             if jacobian is None:
                 set_time(self.values, begin + done * span)
                 jacobian, age = self._differentiate(memory.jacobian), 0
             self._iterations = 0
-            error = self._attempt(jacobian, begin + done * span, size)
+            error = self._attempt(jacobian, reached, size)
             if error is None or not error <= 1:
                 self.values[:] = start
                 if error is None and age:
@@ -112,13 +124,14 @@ class Sdirk:
                 if depth > _DEEPEST:
                     return None
                 continue
-            if not uneventful():
+            self._stages[-1] = self.values
+            if not is_quiet(reached, self._stages):
                 return None
             done, age = done + 0.5**depth, age + 1
             easy = depth > 0 and error < 0.6 * 0.5**_ORDER
             if first_depth is None:
                 first_depth = depth - easy
-            if self._switched or self._iterations > 1.8 * len(STAGES) or age > _MOST_AGE:
+            if self._iterations > 1.8 * len(STAGES) or age > _MOST_AGE:
                 jacobian = None
             if done == 1:
                 return Memory(jacobian, first_depth, age)
@@ -130,16 +143,15 @@ class Sdirk:
         dae = choose_states(self.program, self.values, earlier.dae if earlier else None)
         if dae not in self._equations:
             self._equations[dae] = Equations(dae.dynamic, self.values)
-        return Jacobian(dae, self._equations[dae])
+        return Jacobian(dae, self._equations[dae], self._sizes)
 
-    def _attempt(self, jacobian: Jacobian, time: float, size: float) -> float | None:
+    def _attempt(self, jacobian: Jacobian, end: float, size: float) -> float | None:
         """One step's error over its tolerance, or None if the iteration failed."""
         rate, states = 1 / (GAMMA * size), jacobian.states
         if (solve := jacobian.solver(rate)) is None:
             return None
         start, slopes = self._unknowns.copy(), self._slopes
-        first_rates, first_branches = self._rates[states], self._branches()
-        tolerance = self.rtol * np.maximum(abs(start), self._nominal)
+        tolerance = self.rtol * np.maximum(abs(start), self._sizes)
         weights = 1 / np.where(
             jacobian.dae.is_state, tolerance, 10 * np.maximum(tolerance, self.rtol * jacobian.scale)
         )
@@ -148,10 +160,10 @@ class Sdirk:
             # The last stage's residual is zero, so that of new rates needs no evaluation.
             residual = jacobian.by_rates @ (rates - self._rates) if index else None
             self._rates[:] = rates
-            self._set_time(self.values, time + NODES[index] * size)
+            self._set_time(self.values, end - _TO_THE_END[index] * size)
             if not self._stage(jacobian.equations, solve, residual, rate, weights):
                 return None
-            slopes[index] = self._rates
+            slopes[index], self._stages[index + 1] = self._rates, self.values
         harmless = np.maximum(_HARMLESS * tolerance, _HARMLESS_LAG * abs(self._unknowns - start))
         if self._is_stuck(jacobian, solve, rate, harmless[states]):
             return None
@@ -159,16 +171,7 @@ class Sdirk:
             return 0.0
         # The raw estimate is far too large for stiff modes; the step's own matrix damps those.
         error = solve(jacobian.by_rates @ (_ERROR @ slopes) / GAMMA)[states] / tolerance[states]
-        self._switched = self._branches() != first_branches
-        if self._switched:
-            # The estimate assumes smooth rates, and can miss a jump in them altogether.
-            jump = size * (self._rates[states] - first_rates) / tolerance[states]
-            error = np.maximum(abs(error), abs(jump))
         return math.sqrt(error @ error / len(error))
-
-    def _branches(self) -> bytes:
-        switches = self.program.switches
-        return switches(self.values).tobytes() if switches.size else b""
 
     def _is_stuck(
         self, jacobian: Jacobian, solve: Solve, rate: float, harmless: np.ndarray

@@ -1,0 +1,177 @@
+"""The search for changes of branch: ahead of the solver for the clock, and within each step."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from acausal.compiler.branches import Role, Watch
+from acausal.compiler.program import Program
+from acausal.solvers.dae import Dae
+from acausal.solvers.track import Track
+
+_MOST_BOXES = 4_096
+_MOST_CLOCK_LEVELS = 60
+_SECTIONS, _MOST_LEVELS = 4, 16
+
+# A step's polynomial lies within the hull of its control points in Bernstein's form.
+_SHARES = np.linspace(0, 1, 6)
+
+
+def _bernstein(shares: np.ndarray) -> np.ndarray:
+    return np.array(
+        [[math.comb(5, k) * s**k * (1 - s) ** (5 - k) for k in range(6)] for s in shares]
+    )
+
+
+TO_CONTROL = np.linalg.inv(_bernstein(_SHARES))
+_DIVIDED = np.array([TO_CONTROL @ _bernstein((k + _SHARES) / _SECTIONS) for k in range(_SECTIONS)])
+
+
+class Clock:
+    """The instants at which the branches that follow the clock alone change."""
+
+    def __init__(self, program: Program) -> None:
+        self._address = program.addresses.time
+        self.watches = [watch for watch in program.watches if watch.role == Role.CLOCK]
+
+    def flips(
+        self, values: np.ndarray, begin: float, end: float
+    ) -> tuple[list[tuple[float, float]], float]:
+        """The instants on either side of each change, and the time up to which that is all."""
+        found: list[tuple[float, float]] = []
+        for watch in self.watches:
+            part = watch.margins
+            for columns in np.unique(values[part.addresses] * part.signs, axis=0):
+                flips, end = _clock_flips(watch, columns, begin, end)
+                found += flips
+        return sorted(flip for flip in found if flip[0] < end), end
+
+
+def _clock_flips(
+    watch: Watch, columns: np.ndarray, begin: float, end: float
+) -> tuple[list[tuple[float, float]], float]:
+    low, high, found = np.array([begin]), np.array([end]), []
+    finest = 1e-18 * min(1.0, end - begin)
+    for _ in range(_MOST_CLOCK_LEVELS):
+        inputs = np.empty((len(low), len(columns) + 3))
+        inputs[:, :-3] = columns
+        inputs[:, watch.moving[0]] = inputs[:, -2] = low
+        inputs[:, -3] = inputs[:, -1] = high
+        crossings, changes = watch.crossings.evaluate(inputs).T
+        is_narrow = (high - low <= finest) | (np.nextafter(low, math.inf) >= high)
+        located = is_narrow & (changes > 0)
+        found += zip(low[located].tolist(), high[located].tolist(), strict=True)
+        undecided = (crossings > 0) & ~is_narrow
+        # Bounds that stay wide in a very short box come from a margin that rests on zero.
+        undecided &= (changes > 0) | (high - low > 1e-10 * np.maximum(abs(high), end - begin))
+        low, high = low[undecided], high[undecided]
+        if not low.size:
+            break
+        if len(low) > _MOST_BOXES:
+            if (changes[undecided][:_MOST_BOXES] > 0).any() or len(low) < 4 * _MOST_BOXES:
+                end = float(low[_MOST_BOXES])
+            low, high = low[:_MOST_BOXES], high[:_MOST_BOXES]
+        sections = 32 if len(low) < 16 else 4
+        edges = low[:, None] + (high - low)[:, None] * np.linspace(0, 1, sections + 1)
+        edges[:, -1] = high
+        is_span = np.diff(edges) > 0
+        low, high = edges[:, :-1][is_span], edges[:, 1:][is_span]
+    return found, end
+
+
+class Lookout:
+    """Finds the branches that steps enter and leave again, which their ends do not show."""
+
+    def __init__(self, dae: Dae, moving: Iterable[int], more: Sequence[Watch]) -> None:
+        program = dae.program
+        tied = program.reduction.candidates + list(program.addresses.promoted.values())
+        moves = dae.followers((*moving, *np.flatnonzero(dae.is_state).tolist(), *tied))
+        self.watches = [
+            watch
+            for watch in (*program.watches, *more)
+            if watch.role != Role.CLOCK and moves[watch.margins.addresses].any()
+        ]
+        read = [watch.margins.addresses[:, watch.moving] for watch in self.watches]
+        self.addresses = np.unique(np.concatenate([np.empty(0, np.intp), *map(np.ravel, read)]))
+        self._columns = {
+            id(watch): self.addresses.searchsorted(addresses)
+            for watch, addresses in zip(self.watches, read, strict=True)
+        }
+        conditions = [
+            a for w, a in zip(self.watches, read, strict=True) if w.role == Role.CONDITION
+        ]
+        every = [w.margins.addresses.ravel() for w in program.watches if w.role == Role.CONDITION]
+        self.conditions_watched = np.unique(np.concatenate([np.empty(0, np.intp), *every]))
+        self.conditions_read = sorted({int(a) for each in conditions for a in each[moves[each]]})
+
+    def _count(self, watch: Watch, values: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+        """Crossings and changes in each box, given as its first, last, lowest and highest."""
+        part, columns = watch.margins, self._columns[id(watch)]
+        (instances, width), count = part.addresses.shape, boxes.shape[1]
+        inputs = np.empty((count, instances, width + 3 * len(watch.moving)))
+        inputs[:, :, :width] = values[part.addresses] * part.signs
+        moved = boxes[:, :, columns] * part.signs[:, watch.moving]
+        inputs[:, :, watch.moving] = moved[0]
+        inputs[:, :, width:] = moved[1:].transpose(1, 2, 0, 3).reshape(count, instances, -1)
+        counts = watch.crossings.evaluate(inputs.reshape(count * instances, -1))
+        return counts.reshape(count, instances, 2).sum(axis=1)
+
+    def is_clear(self, values: np.ndarray, stages: np.ndarray) -> bool:
+        """Whether a step that is known only at its stages stays well clear of every condition."""
+        if not self.watches:
+            return True
+        box = _box(stages[None, :, self.addresses])
+        wide = box + np.array([0, 0, -0.5, 0.5])[:, None, None] * (box[3] - box[2])
+        return all(
+            self._count(watch, values, wide)[0, 0] == 0
+            if watch.role == Role.CONDITION
+            else self._count(watch, values, box)[0, 0] <= 1
+            for watch in self.watches
+        )
+
+    def hidden_times(self, track: Track) -> np.ndarray:
+        """A time within each branch, or combination of them, that a step's ends do not show."""
+        if not self.watches:
+            return np.empty(0)
+        begins, spans = track.times[:-1], np.diff(track.times)
+        control = self._control_points(track)
+        values, boxes = track.rows[0], _box(control)
+        whole = np.array([boxes[0, 0], boxes[1, -1], boxes[2].min(axis=0), boxes[3].max(axis=0)])
+        watches = [w for w in self.watches if self._count(w, values, whole[:, None])[0, 0]]
+        if not watches:
+            return np.empty(0)
+        steps, leaves = np.arange(len(spans)), []
+        for level in range(_MOST_LEVELS):
+            crossings, changes = np.sum([self._count(w, values, boxes) for w in watches], axis=0).T
+            is_open = crossings > 1
+            if level == _MOST_LEVELS - 1:
+                is_open[:] = False
+            is_open[np.flatnonzero(is_open)[_MOST_BOXES // _SECTIONS // (1 + level) :]] = False
+            leaves.append(np.array([begins, begins + spans, steps])[:, (changes > 0) & ~is_open])
+            if not is_open.any():
+                break
+            spans, steps = (np.repeat(a[is_open], _SECTIONS) for a in (spans / _SECTIONS, steps))
+            begins = np.repeat(begins[is_open], _SECTIONS)
+            begins += spans * np.tile(np.arange(_SECTIONS), is_open.sum())
+            origin = control[is_open, None, :1]
+            control = _DIVIDED @ (control[is_open, None] - origin) + origin
+            control = control.reshape(-1, *control.shape[2:])
+            boxes = _box(control)
+        found = np.hstack(leaves)
+        begins, ends, steps = found[:, found[0].argsort()]
+        return ((ends[:-1] + begins[1:]) / 2)[np.diff(steps) == 0]
+
+    def _control_points(self, track: Track) -> np.ndarray:
+        ends = track.rows[:, self.addresses]
+        points = np.empty((len(ends) - 1, 6, len(self.addresses)))
+        points[:, 0], points[:, -1] = ends[:-1], ends[1:]
+        points[:, 1:-1] = track.within_steps(_SHARES[1:-1], self.addresses)
+        points[:, 1:-1] = TO_CONTROL[1:-1] @ (points - points[:, :1]) + points[:, :1]
+        return points
+
+
+def _box(points: np.ndarray) -> np.ndarray:
+    return np.array([points[:, 0], points[:, -1], points.min(axis=1), points.max(axis=1)])

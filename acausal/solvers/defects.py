@@ -1,0 +1,109 @@
+"""Whether the equations hold at points along a track, and the mending of those where they do not.
+
+This catches what an integrator's own tests cannot: an interpolation that misses an algebraic
+equation, a branch that a step passed over, and a Newton iteration that stopped early because its
+Jacobian belonged to a stiff branch that had been left.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from acausal.solvers.corrector import MOST_AGE, Corrector
+from acausal.solvers.dae import Dae
+from acausal.solvers.tolerances import Tolerances
+from acausal.solvers.track import over
+
+_ROUND_OFF = 2e-13
+# A state may be off by this many tolerances before its step is taken again.
+_STATE_SLACK = 10
+_MOST_MISS = 5
+_ALGEBRAIC_SLACK = 30
+# At a step's end, only a residual this much larger suggests a Jacobian from another branch.
+_STALE_SLACK = 30
+STATS = [0, 0, 0, 0]
+
+
+class Measure(NamedTuple):
+    """For each row of values, whether its residuals are within tolerance."""
+
+    is_sure: np.ndarray
+    """By the slopes that only parameters set, which cannot belong to another branch."""
+    is_fair: np.ndarray
+    """By all the slopes nearby."""
+    is_harmless: np.ndarray
+    """Nearly enough that the steps after it can stand."""
+
+
+class Defects:
+    def __init__(self, dae: Dae, rtol: float) -> None:
+        self.dae = dae
+        self._values = np.zeros(dae.program.addresses.length)
+        self._corrector = Corrector(dae, self._values, rtol)
+        self._slopes, self._rows, self._addresses, _ = dae.stack.jacobian
+        self._is_rate = (self._addresses >= dae.size) & (self._addresses < 2 * dae.size)
+        is_firm = self._is_rate.copy()
+        is_firm[dae.dynamic.entries[dae.firm_entries]] = True
+        has_firm = np.bincount(self._rows, is_firm, dae.size) > 0
+        self._is_firm = is_firm | ~has_firm[self._rows]
+        # Where a fluid is about to flash, a negligible change of pressure hides a large mass.
+        self._is_counted = is_firm | ~np.isin(self._rows, dae.storage_rows)
+        has_rate = np.bincount(self._rows, self._is_rate, dae.size) > 0
+        self._leniency = np.where(has_rate, 1.0, _STALE_SLACK)
+        self._leniency[dae.storage_rows] = np.inf
+
+    def _reach(self, values: np.ndarray, *counted: np.ndarray) -> list[np.ndarray]:
+        """The residual that errors within tolerance explain: through each set of entries that is
+        counted, and lastly through the rates, in a step of one second."""
+        slopes, size = abs(self._slopes(values)), self.dae.size
+        slopes[~np.isfinite(slopes)] = 0
+        absorbed = slopes * self._allowed
+        noise = _ROUND_OFF * slopes * abs(values[self._addresses])
+        through = [absorbed * (entries > self._is_rate) + noise for entries in counted]
+        return [
+            np.bincount(self._rows, each, size) for each in (*through, absorbed * self._is_rate)
+        ]
+
+    def measure(self, rows: np.ndarray, steps: np.ndarray, tolerances: Tolerances) -> Measure:
+        """Judge some rows of values, given the length of the step that each lies in."""
+        dae = self.dae
+        if not dae.size:
+            return Measure(*np.ones((3, len(rows)), dtype=bool))
+        allowed = tolerances.at(dae, rows[0], _ALGEBRAIC_SLACK)
+        allowed[dae.is_state] *= _STATE_SLACK
+        self._allowed = np.append(np.tile(allowed, 2), 0)[np.minimum(self._addresses, 2 * dae.size)]
+        self._corrector.age = MOST_AGE
+        residuals = abs(over(dae.stack, rows))
+        firm, whole, by_rates = self._reach(rows[0], self._is_firm, self._is_counted)
+        residuals -= by_rates / steps[:, None]
+        STATS[0] += len(rows)
+        limits = firm, np.maximum(whole, 3 * firm), np.nan_to_num(firm * self._leniency, nan=np.inf)
+        return Measure(*((residuals <= limit).all(axis=1) for limit in limits))
+
+    def mends(self, values: np.ndarray, step: float, tolerances: Tolerances) -> bool:
+        """Correct a doubtful row in place, if it needs that. False means that its states are wrong."""
+        STATS[1] += 1
+        whole, by_rates = self._reach(values, self._is_counted)
+        if (abs(self.dae.stack(values)) <= whole + by_rates / step).all():
+            return True
+        STATS[2] += 1
+        ok = self._correct(values, step, tolerances)
+        STATS[3] += not ok
+        return ok
+
+    def _correct(self, values: np.ndarray, step: float, tolerances: Tolerances) -> bool:
+        dae, corrector, size = self.dae, self._corrector, self.dae.size
+        corrector.tolerance = tolerances.at(dae, values, _ALGEBRAIC_SLACK / 3)
+        corrector.scale = np.maximum(abs(values[:size]), tolerances.least)
+        self._values[:] = values
+        change = corrector.correct(values[:size], values[size : 2 * size], 2 / step, patient=True)
+        if change is None:
+            return False
+        miss = (change / corrector.tolerance)[dae.is_state]
+        if math.sqrt(miss @ miss / max(len(miss), 1)) > _MOST_MISS:
+            return False
+        values[:] = self._values
+        return True

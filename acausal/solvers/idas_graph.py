@@ -1,0 +1,155 @@
+"""A DAE as the graph that CasADi's IDAS evaluates: calls of the program's own mapped kernels.
+
+IDAS wants x' = f(x, z) and 0 = g(x, z). Each state's rate is one of the z, with no tolerance of
+its own, so Newton's iterates are those of the implicit form and any equation may hold a rate.
+Every unknown is divided by its tolerance and every equation by its size. Those are parameters,
+so one graph serves all runs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import casadi
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+from scipy.sparse.linalg import splu
+
+from acausal.compiler.kernel import Stack
+from acausal.solvers.dae import Dae
+
+MX = casadi.MX
+
+
+def _elimination_order(dae: Dae) -> tuple[np.ndarray, np.ndarray]:
+    """The unknowns in an order with little fill, and for each the equation that pivots it.
+
+    CasADi's LU keeps the order it is given. Only the structure decides it, so that no run
+    depends on an earlier one.
+    """
+    size, (slopes, rows, addresses, _) = dae.size, dae.stack.jacobian
+    if not size:
+        return np.empty(0, np.intp), np.empty(0, np.intp)
+    constant = np.concatenate(
+        [np.tile(part.kernel.constants, len(part.addresses)) for part in slopes.parts]
+    )
+    merit = np.where(addresses >= size, 3.0, np.where(np.isfinite(constant), 2.0, 1.0))
+    inside = addresses < 2 * size
+    entries = merit[inside], (rows[inside], addresses[inside] % size)
+    # The incidence also holds what is read only through comparisons.
+    reads = dae.stack.incidence(2 * size)
+    pattern = sparse.csr_array(entries, shape=(size, size))
+    costs = pattern + 1e-3 * (reads[:, :size] + reads[:, size:])
+    costs.data = np.where(costs.data < 1, 100.0, 4 - np.floor(np.minimum(costs.data, 3)))
+    matched_rows, columns = min_weight_full_bipartite_matching(costs)
+    row_of = matched_rows[columns.argsort()]
+    pattern = pattern[row_of]
+    pattern.data[:] = 1
+    dominant = sparse.csc_array(pattern + 3 * size * sparse.eye_array(size))
+    options = {"SymmetricMode": True}
+    order = splu(dominant, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c.argsort()
+    order = splu(dominant, "COLAMD").perm_c.argsort()
+    return order, np.roll(row_of[order], size // 2)
+
+
+def _called(stack: Stack, source: Any, place: np.ndarray) -> Any:
+    pieces = [MX(0, 1)]
+    for part in stack.parts:
+        count, width = part.addresses.shape
+        columns = source.nz[place[part.addresses].ravel().tolist()] if width else MX(0, 1)
+        if (part.signs != 1).any():
+            columns = casadi.vec(columns) * casadi.DM(part.signs.ravel())
+        pieces.append(casadi.vec(part.kernel.mapped(count)(casadi.reshape(columns, width, count))))
+    return casadi.vertcat(*pieces)
+
+
+def _picked(vector: Any, indices: np.ndarray) -> Any:
+    return casadi.vec(vector.nz[indices.tolist()]) if indices.size else MX(0, 1)
+
+
+def _matrix(shape: tuple[int, int], rows: np.ndarray, columns: np.ndarray, entries: Any) -> Any:
+    """A sparse matrix, in which entries at one place are summed."""
+    if not rows.size:
+        return MX(*shape)
+    keys, slots = np.unique(columns * shape[0] + rows, return_inverse=True)
+    starts = np.searchsorted(keys, np.arange(shape[1] + 1) * shape[0])
+    pattern = casadi.Sparsity(*shape, starts.tolist(), (keys % shape[0]).tolist())
+    gather = casadi.Sparsity(len(keys), len(slots), list(range(len(slots) + 1)), slots.tolist())
+    return MX(pattern, casadi.densify(casadi.mtimes(casadi.DM.ones(gather), entries)))
+
+
+class Graph:
+    """The x are the states, then a quick lag of each `followed` value, and one idle state.
+
+    The lags put those values under IDAS's error control. `clock` gives a zero and the values at
+    the `moving` addresses for IDAS's own time. `addresses` says where each of x and z belongs,
+    or is negative.
+    """
+
+    def __init__(self, dae: Dae, moving: Sequence[int], followed: Sequence[int], clock: Any):
+        size, length = dae.size, dae.program.addresses.length
+        if "order" not in dae.cache:
+            dae.cache["order"] = _elimination_order(dae)
+        order, self.rows = dae.cache["order"]
+        states, lags = np.flatnonzero(dae.is_state), len(followed)
+        self.state_count = count = len(states) + lags + 1
+        algebraic = np.where(dae.is_state[order], order + size, order)
+        self.addresses = np.concatenate([states, np.full(lags + 1, -1), algebraic])
+        total = len(self.addresses)
+        self.time, self.x, self.z = MX.sym("t"), MX.sym("x", count), MX.sym("z", size)
+        edges = np.cumsum([0, total, size, length - 2 * size, 1, 1]).tolist()
+        self.parameters = MX.sym("p", edges[-1])
+        scales, row_scales, known, seconds, lag_rate = casadi.vertsplit(self.parameters, edges)
+        timed = clock(self.time)
+        source = casadi.vertcat(casadi.vertcat(self.x, self.z) * scales, timed, known)
+        column = np.full(length, -1)
+        column[self.addresses[self.addresses >= 0]] = np.flatnonzero(self.addresses >= 0)
+        place = np.where(column >= 0, column, total)
+        place[2 * size :] = total + timed.numel() + np.arange(length - 2 * size)
+        place[list(moving)] = total + 1 + np.arange(len(moving))
+
+        own_lags, read = len(states) + np.arange(lags), np.array(followed, dtype=np.intp)
+        gaps = _picked(source, place[read]) - _picked(source, own_lags)
+        lag_weights = lag_rate / _picked(scales, own_lags)
+        rates = column[size + states]
+        self.ode = casadi.vertcat(
+            timed[0], _picked(self.z, rates - count) * seconds, gaps * lag_weights
+        )
+        # The clock comes first in the graph, so that it can refuse a step before any work is done.
+        self.ode = casadi.vertcat(self.ode[1:, 0] if count > 1 else MX(0, 1), self.ode[0])
+        self.alg = _picked(_called(dae.stack, source, place), self.rows) * row_scales
+
+        slopes, rows, addresses, signs = dae.stack.jacobian
+        kept = np.flatnonzero(column[addresses] >= 0)
+        rows, columns = self.rows.argsort()[rows[kept]], column[addresses[kept]]
+        entries = _picked(_called(slopes, source, place), kept) * casadi.DM(signs[kept, None])
+        entries = entries * _picked(row_scales, rows) * _picked(scales, columns)
+        solved = np.flatnonzero(column[read] >= 0)
+        lag_slopes = _picked(lag_weights, solved) * _picked(scales, column[read[solved]])
+        ode_entries = casadi.vertcat(
+            casadi.repmat(seconds, len(states)), casadi.repmat(-lag_rate, lags), lag_slopes
+        )
+        ode_rows = np.concatenate([np.arange(len(states)), own_lags, own_lags[solved]])
+        ode_columns = np.concatenate([rates, own_lags, column[read[solved]]])
+
+        def block(height: int, rows: Any, columns: Any, entries: Any, by_x: bool) -> Any:
+            inside = np.flatnonzero((columns < count) == by_x)
+            shape, first = ((height, count), 0) if by_x else ((height, size), count)
+            return _matrix(shape, rows[inside], columns[inside] - first, _picked(entries, inside))
+
+        halves = (count, ode_rows, ode_columns, ode_entries), (size, rows, columns, entries)
+        self.blocks = [block(*half, by_x) for by_x in (True, False) for half in halves]
+
+    def integrator(self, step_hook: Any, grid: list[float], options: dict[str, Any]) -> Any:
+        """IDAS evaluates a quadrature once for each accepted step, which calls `step_hook`."""
+        control = MX.sym("u")
+        inputs = [self.time, self.x, self.z, self.parameters, control]
+        names = ["jac_ode_x", "jac_alg_x", "jac_ode_z", "jac_alg_z"]
+        jacobian = casadi.Function("jacF", inputs, self.blocks, [*"txzpu"], names)
+        quad = step_hook(casadi.vertcat(self.time, self.x, self.z))
+        problem = dict(zip("txzpu", inputs, strict=True), ode=self.ode, alg=self.alg, quad=quad)
+        return casadi.integrator(
+            "steps", "idas", problem, 0, grid, options | {"cache": {"jacF": jacobian}}
+        )

@@ -1,0 +1,216 @@
+"""The examination of an integrator's steps, before any of them counts as a result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from acausal.compiler.branches import Role, Watch, threshold
+from acausal.compiler.flatten import Kind
+from acausal.compiler.kernel import Stack
+from acausal.compiler.program import Program
+from acausal.solvers.crossings import Lookout
+from acausal.solvers.dae import Dae
+from acausal.solvers.defects import Defects
+from acausal.solvers.monitor import Monitor
+from acausal.solvers.tolerances import Tolerances
+from acausal.solvers.track import Track, over
+
+# An interruption is located to this share of its step.
+_PRECISION, _ALGEBRAIC_PRECISION = 1e-13, 1e-9
+
+
+class Goals:
+    """The values at which a run ends, each from the side on which it began."""
+
+    def __init__(self, program: Program, targets: Sequence[tuple[str, int, float]]) -> None:
+        self.names = [name for name, _, _ in targets]
+        self.watches: list[Watch] = [
+            threshold(program.reader(quantity), value, Role.CONDITION)
+            for _, quantity, value in targets
+        ]
+        self.margins = Stack([watch.margins for watch in self.watches])
+        self._sides = np.zeros(len(targets))
+
+    def begin(self, values: np.ndarray) -> None:
+        self._sides = np.sign(self.margins(values))
+
+    def reached(self, rows: np.ndarray) -> np.ndarray:
+        """For each row, which have been reached."""
+        return over(self.margins, rows) * self._sides <= 0
+
+
+class Finding(NamedTuple):
+    """The points of a track that stand, in order, and what comes after the last of them."""
+
+    times: np.ndarray
+    rows: np.ndarray
+    is_step: np.ndarray
+    is_output: np.ndarray
+    active: np.ndarray
+    """Which triggers hold at the last."""
+    interruption: tuple[float, np.ndarray] | None = None
+    """The first instant at which an event is due, a limit is passed or a goal is reached."""
+    missed: float | None = None
+    """A time at which the next step does not hold."""
+
+
+class Inspector:
+    """Looks at each step's end, each output time, and each branch that a step hides."""
+
+    def __init__(
+        self,
+        monitor: Monitor,
+        goals: Goals,
+        lookout: Lookout,
+        solve_instant: Callable[[np.ndarray], None],
+    ) -> None:
+        self._program, self._monitor, self._goals = monitor.program, monitor, goals
+        self.lookout, self._solve_instant = lookout, solve_instant
+        self._defects: Defects | None = None
+
+    def algebraic_conditions(self, dae: Dae) -> list[int]:
+        """The unknowns that conditions read, and that the error test would leave out."""
+        return [a for a in self.lookout.conditions_read if a < dae.size and not dae.is_state[a]]
+
+    def reads_algebraic(self, dae: Dae) -> bool:
+        """Whether a condition can change as soon as an input does."""
+        if "inputs" not in dae.cache:
+            program = dae.program
+            inputs = program.addresses.own[np.array(program.flat.kinds) == Kind.INPUT]
+            dae.cache["inputs"] = dae.followers(
+                (*inputs.tolist(), *program.addresses.input_rates.values())
+            )
+        watched = self.lookout.conditions_watched
+        return bool(dae.cache["inputs"][watched[watched < 2 * dae.size]].any())
+
+    def _alarms(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's triggers, and whether it ends the run."""
+        ends = self._monitor.violated(rows)
+        if self._goals.names:
+            ends |= self._goals.reached(rows).any(axis=1)
+        return over(self._program.triggers, rows) != 0, ends
+
+    def is_quiet(self, stages: np.ndarray, active: np.ndarray) -> bool:
+        """Whether nothing happens in a step that is known only at its stages."""
+        holds, ends = self._alarms(stages[-1:])
+        is_same = not (ends[0] or (holds[0] != active).any())
+        return is_same and self.lookout.is_clear(stages[-1], stages)
+
+    def examine(
+        self,
+        dae: Dae,
+        track: Track,
+        outputs: list[float],
+        active: np.ndarray,
+        tolerances: Tolerances,
+        is_solved: bool,
+    ) -> Finding:
+        """With `is_solved`, the equations are known to hold at the ends of the steps."""
+        if self._defects is None or self._defects.dae is not dae:
+            self._defects = Defects(dae, tolerances.rtol)
+        defects = self._defects
+        ends = track.times[1:]
+        inner = np.setdiff1d(np.append(self.lookout.hidden_times(track), outputs), track.times)
+        times, rows = np.append(ends, inner), track.rows[1:].copy()
+        order = times.argsort(kind="stable")
+        if inner.size:
+            times, rows = times[order], np.concatenate([rows, track.at(inner)])[order]
+        is_step = order < len(ends)
+        steps = np.diff(track.times)[track.step_of(times) - 1]
+        is_output = np.isin(times, outputs) if outputs else np.zeros(len(times), dtype=bool)
+        is_sure, is_fair, is_harmless = defects.measure(rows, steps, tolerances)
+        is_sure |= is_step & is_solved
+        # A step's end that is only a little off is left out of the record, which costs nothing.
+        is_needed = is_output | ~is_harmless | ~is_step
+        missed, count = None, len(times)
+        holds, fails = self._alarms(rows)
+        holds = np.vstack([active, holds])
+        while True:
+            hits = np.flatnonzero(fails[:count] | (holds[1:] > holds[:-1])[:count].any(axis=1))
+            hit = int(hits[0]) if hits.size else count
+            last = min(hit + 1, count)
+            is_needed[max(hit - 1, 0) : last] = True
+            doubtful = np.flatnonzero((is_needed & ~is_sure)[:last])
+            if not doubtful.size:
+                break
+            for index in doubtful.tolist():
+                is_sure[index] = True
+                if not defects.mends(rows[index], steps[index], tolerances):
+                    missed, begin = (
+                        float(times[index]),
+                        track.times[track.step_of(times[index]) - 1],
+                    )
+                    count = int(times.searchsorted(begin, "right"))
+                    break
+            holds[1 + doubtful], fails[doubtful] = self._alarms(rows[doubtful])
+        kept = np.flatnonzero((is_sure | is_fair)[:hit])
+        kept = slice(hit) if len(kept) == hit else kept
+        found = Finding(times[kept], rows[kept], is_step[kept], is_output[kept], holds[hit])
+        if hit == count:
+            return found._replace(missed=missed)
+        early = (times[hit - 1], rows[hit - 1]) if hit else (track.times[0], track.rows[0])
+        early, late = self._locate(track, holds[hit], early, (times[hit], rows[hit]))
+        if hit and early[0] == times[hit - 1] or early[0] == track.times[0]:
+            return found._replace(interruption=late)
+        return Finding(
+            np.append(found.times, early[0]),
+            np.vstack([found.rows, early[1]]),
+            np.append(found.is_step, True),
+            np.append(found.is_output, False),
+            found.active & (self._program.triggers(early[1]) != 0),
+            late,
+        )
+
+    def _locate(
+        self,
+        track: Track,
+        active: np.ndarray,
+        early: tuple[float, np.ndarray],
+        late: tuple[float, np.ndarray],
+    ) -> tuple[tuple[float, np.ndarray], tuple[float, np.ndarray]]:
+        """Narrow the span in which something happens; with the values at both its ends."""
+
+        def happened(rows: np.ndarray) -> np.ndarray:
+            holds, fails = self._alarms(rows)
+            return fails | (holds & ~active).any(axis=1)
+
+        def solved(times: np.ndarray) -> np.ndarray:
+            rows = track.at(times)
+            for values in rows:
+                self._solve_instant(values)
+            return rows
+
+        def narrowed(
+            values_at: Callable[..., np.ndarray], ends: list, width: float, cuts: int
+        ) -> list:
+            while ends[1][0] - ends[0][0] > width:
+                times = np.unique(np.linspace(ends[0][0], ends[1][0], cuts + 2))[1:-1]
+                if not times.size:
+                    break
+                points = [ends[0], *zip(times.tolist(), rows := values_at(times), strict=True)]
+                first = int(np.append(happened(rows), True).argmax())
+                ends = [*points, ends[1]][first : first + 2]
+            return ends
+
+        span = late[0] - early[0]
+        cuts = 31 if len(late[1]) < 1_000 else 1
+        before, after = narrowed(track.at, [early, late], _PRECISION * span, cuts)
+        # Interpolation is quick, but is within the tolerance only for the states.
+        ends, margin = [early, late], 0.0
+        while margin < span:
+            times = np.array([before[0] - margin, after[0] + margin])
+            times = times[(times > ends[0][0]) & (times < ends[1][0])]
+            rows = solved(times) if times.size else times
+            for time, values, has in zip(
+                times.tolist(), rows, happened(rows) if times.size else (), strict=True
+            ):
+                if ends[0][0] < time < ends[1][0]:
+                    ends[int(has)] = time, values
+            if ends[0][0] >= before[0] - margin and ends[1][0] <= after[0] + margin:
+                break
+            margin = max(100 * margin, _ALGEBRAIC_PRECISION * span / 4)
+        before, after = narrowed(solved, ends, _ALGEBRAIC_PRECISION * span, 1)
+        return before, (float(after[0]), after[1])

@@ -1,0 +1,123 @@
+"""Some steps of an integrator, and the values at any time within them."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from acausal.compiler.kernel import Stack
+
+if TYPE_CHECKING:
+    from acausal.solvers.schedule import Schedule
+
+MOST_ORDER = 5
+SetTime = Callable[[np.ndarray, float], None]
+
+
+def over(stack: Stack, rows: np.ndarray) -> np.ndarray:
+    """A stack's outputs for each row of values."""
+    outputs = np.empty((len(rows), stack.size))
+    if len(rows) < 3 or len(stack.gather) > 500:
+        for index, values in enumerate(rows):
+            outputs[index] = stack(values)
+        return outputs
+    for part, start, end in zip(stack.parts, stack.starts, stack.starts[1:], strict=False):
+        inputs = rows[:, part.addresses] * part.signs
+        count = len(rows) * len(part.addresses)
+        found = part.kernel.evaluate(inputs.reshape(count, part.addresses.shape[1]))
+        outputs[:, start:end] = found.reshape(len(rows), -1)
+    return outputs
+
+
+class Track:
+    """`rows` holds the values at `times`: the start of the first step, and the end of each.
+
+    Within a step the unknowns and their rates follow a polynomial through its end and the points
+    before, as they do in backward differentiation. The first `earlier` of the points given serve
+    only for that. `tolerance` is finite for the unknowns by which the polynomial's order is
+    chosen.
+    """
+
+    def __init__(
+        self,
+        times: np.ndarray,
+        rows: np.ndarray,
+        earlier: int,
+        tolerance: np.ndarray,
+        schedule: Schedule,
+    ) -> None:
+        self.times, self.rows = times[earlier:], rows[earlier:]
+        self._times, self._rows, self._earlier, self._size = times, rows, earlier, len(tolerance)
+        self._tolerance, self._schedule = tolerance, schedule
+
+    @functools.cached_property
+    def _orders(self) -> np.ndarray:
+        """For the step that ends at each point, the order whose first neglected term is least."""
+        times, count = self._times, len(self._times)
+        chosen = np.flatnonzero(np.isfinite(self._tolerance))
+        differences = self._rows[:, chosen] / self._tolerance[chosen]
+        middles, product = (times[1:] + times[:-1]) / 2, np.ones(count)
+        terms = np.full((count, MOST_ORDER + 2), np.inf)
+        for level in range(1, min(MOST_ORDER + 2, count)):
+            differences = np.diff(differences, axis=0) / (times[level:] - times[:-level])[:, None]
+            product = product[1:] * abs(middles[level - 1 :] - times[1 : count - level + 1])
+            terms[level:, level] = product * np.sqrt(
+                np.einsum("ij,ij->i", differences, differences)
+            )
+        errors = np.where(np.isinf(terms[:, 2:]), terms[:, 1:-1] / 2, terms[:, 2:])
+        is_good = errors <= np.maximum(1.5 * errors.min(axis=1, keepdims=True), 0.01)
+        return MOST_ORDER - is_good[:, ::-1].argmax(axis=1)
+
+    def step_of(self, times: np.ndarray) -> np.ndarray:
+        """For each time, the index in `times` of the end of its step."""
+        return np.clip(self.times.searchsorted(times), 1, len(self.times) - 1)
+
+    @functools.cached_property
+    def _stencils(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each step: its points, newest first; their times in steps from its end; and the
+        matrix from the gaps between their values to the terms of Newton's form."""
+        ends = np.arange(self._earlier + 1, len(self._times))
+        points = np.maximum(ends[:, None] - np.arange(MOST_ORDER + 1), 0)
+        nodes = (self._times[points] - self.times[1:, None]) / np.diff(self.times)[:, None]
+        terms = np.zeros((len(ends), MOST_ORDER, MOST_ORDER))
+        table = np.tile(np.eye(MOST_ORDER), (len(ends), 1, 1))
+        for level in range(1, MOST_ORDER + 1):
+            gaps = nodes[:, :-level] - nodes[:, level:]
+            table = table / np.where(gaps == 0, np.inf, gaps)[:, :, None]
+            terms[:, level - 1] = table[:, 0] * (level <= self._orders[ends, None])
+            table = table[:, :-1] - table[:, 1:]
+        return points, nodes, terms
+
+    def _change(self, steps: Any, shares: np.ndarray, columns: Any) -> np.ndarray:
+        """For some steps, how far each column is from its value at the end, at shares of each."""
+        points, nodes, terms = (each[steps] for each in self._stencils)
+        products = np.cumprod(shares[..., None] - 1 - nodes[:, None, :-1], axis=2)
+        values = self._rows[:, columns][points]
+        return (products @ terms) @ (values[:, :-1] - values[:, 1:])
+
+    def at(self, times: np.ndarray) -> np.ndarray:
+        """A row of values for each time."""
+        ends, varying = self.step_of(times), slice(2 * self._size)
+        shares = (times - self.times[ends - 1]) / (self.times[ends] - self.times[ends - 1])
+        found = self.rows[ends]
+        found[:, varying] += self._change(ends - 1, shares[:, None], varying)[:, 0]
+        for values, time in zip(found, times.tolist(), strict=True):
+            self._schedule.set_time(values, time)
+        return found
+
+    def within_steps(self, shares: np.ndarray, addresses: np.ndarray) -> np.ndarray:
+        """The values at some addresses, for each step and each share of its length."""
+        curved = np.flatnonzero(np.isin(addresses, self._schedule.curved))
+        found = self.rows[1:, None, addresses] + self._change(slice(None), shares[None], addresses)
+        if curved.size:
+            values, times = (
+                self.rows[0].copy(),
+                self.times[:-1, None] + np.outer(np.diff(self.times), shares),
+            )
+            for place, time in np.ndenumerate(times):
+                self._schedule.set_time(values, float(time))
+                found[(*place, curved)] = values[addresses[curved]]
+        return found
