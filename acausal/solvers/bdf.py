@@ -17,6 +17,7 @@ from acausal.solvers.track import SetTime
 
 _MOST_ORDER = 3
 _MOST_REJECTIONS = 60
+_MOST_FORCED_STEPS = 4
 
 
 def extrapolation(ages: list[float]) -> np.ndarray:
@@ -69,7 +70,7 @@ class Bdf:
         self._states = np.flatnonzero(dae.is_state)
         size = dae.size
         self._past = Past(values[:size].copy(), values[size : 2 * size] * dae.is_state)
-        self._order, self._error, self._was_forced = 1, 0.0, False
+        self._order, self._error, self._forced = 1, 0.0, 0
 
     def step(self, time: float, limit: float, tolerance: np.ndarray, scale: np.ndarray) -> float:
         """Take one step from `time`, and return its end, which is at most `limit`."""
@@ -88,13 +89,14 @@ class Bdf:
                 continue
             self._judge(point, step, tolerance)
             # No step that the clock can tell apart crosses a jump in a rate more exactly.
-            is_forced = self._error > 1 and step <= 2 * shortest and not self._was_forced
+            is_forced = self._error > 1 and step <= 2 * shortest and self._forced < _MOST_FORCED_STEPS
             if self._error <= 1 or is_forced:
                 self._corrector.age = min(self._corrector.age + 1, MOST_AGE)
                 self._past.add(point, step)
-                if self._was_forced or is_forced:
+                if self._forced or is_forced:
                     self._past = Past(point, self.values[len(point) : 2 * len(point)].copy())
-                self._was_forced, self._order = is_forced, min(self._order, self._past.most_order)
+                self._forced = self._forced + 1 if is_forced else 0
+                self._order = min(self._order, self._past.most_order)
                 return end
             if step <= 2 * shortest:
                 break

@@ -13,8 +13,10 @@ from acausal.solvers.dae import Dae
 from acausal.solvers.track import Track
 
 _MOST_BOXES = 4_096
+# A kink shows nothing at the kink itself, so a look is taken this share of a step away.
+_NEAR = 1 / 30
 _MOST_CLOCK_LEVELS = 60
-_SECTIONS, _MOST_LEVELS = 4, 16
+_SECTIONS, _LOCATING_LEVELS, _MOST_LEVELS = 4, 10, 16
 
 # A step's polynomial lies within the hull of its control points in Bernstein's form.
 _SHARES = np.linspace(0, 1, 6)
@@ -126,14 +128,14 @@ class Lookout:
         box = _box(stages[None, :, self.addresses])
         wide = box + np.array([0, 0, -0.5, 0.5])[:, None, None] * (box[3] - box[2])
         return all(
-            self._count(watch, values, wide)[0, 0] == 0
-            if watch.role == Role.CONDITION
-            else self._count(watch, values, box)[0, 0] <= 1
+            self._count(watch, values, box)[0, 0] <= 1
+            if watch.role == Role.KINK
+            else self._count(watch, values, wide)[0, 0] == 0
             for watch in self.watches
         )
 
     def hidden_times(self, track: Track) -> np.ndarray:
-        """A time within each branch, or combination of them, that a step's ends do not show."""
+        """Times on both sides of each change of branch, and between any two in one step."""
         if not self.watches:
             return np.empty(0)
         begins, spans = track.times[:-1], np.diff(track.times)
@@ -146,7 +148,7 @@ class Lookout:
         steps, leaves = np.arange(len(spans)), []
         for level in range(_MOST_LEVELS):
             crossings, changes = np.sum([self._count(w, values, boxes) for w in watches], axis=0).T
-            is_open = crossings > 1
+            is_open = crossings > (0 if level < _LOCATING_LEVELS else 1)
             if level == _MOST_LEVELS - 1:
                 is_open[:] = False
             is_open[np.flatnonzero(is_open)[_MOST_BOXES // _SECTIONS // (1 + level) :]] = False
@@ -162,7 +164,10 @@ class Lookout:
             boxes = _box(control)
         found = np.hstack(leaves)
         begins, ends, steps = found[:, found[0].argsort()]
-        return ((ends[:-1] + begins[1:]) / 2)[np.diff(steps) == 0]
+        near = _NEAR * np.diff(track.times)[steps.astype(np.intp)]
+        between = ((ends[:-1] + begins[1:]) / 2)[np.diff(steps) == 0]
+        times = np.concatenate([begins - near, begins, between, ends, ends + near])
+        return times[(times > track.times[0]) & (times < track.times[-1])]
 
     def _control_points(self, track: Track) -> np.ndarray:
         ends = track.rows[:, self.addresses]

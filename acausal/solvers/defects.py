@@ -20,7 +20,7 @@ from acausal.solvers.track import over
 _ROUND_OFF = 2e-13
 # A state may be off by this many tolerances before its step is taken again.
 _STATE_SLACK = 10
-_MOST_MISS = 5
+_MOST_MISS = 15
 _ALGEBRAIC_SLACK = 30
 # At a step's end, only a residual this much larger suggests a Jacobian from another branch.
 _STALE_SLACK = 30
@@ -53,6 +53,8 @@ class Defects:
         self._is_counted = is_firm | ~np.isin(self._rows, dae.storage_rows)
         has_rate = np.bincount(self._rows, self._is_rate, dae.size) > 0
         self._leniency = np.where(has_rate, 1.0, _STALE_SLACK)
+        # Errors count by their root mean square, so one of many states may be further off.
+        self._rate_leniency = max(1.0, math.sqrt(dae.is_state.sum()) / 2)
         self._leniency[dae.storage_rows] = np.inf
 
     def _reach(self, values: np.ndarray, *counted: np.ndarray) -> list[np.ndarray]:
@@ -78,9 +80,10 @@ class Defects:
         self._corrector.age = MOST_AGE
         residuals = abs(over(dae.stack, rows))
         firm, whole, by_rates = self._reach(rows[0], self._is_firm, self._is_counted)
-        residuals -= by_rates / steps[:, None]
+        by_rates = by_rates / steps[:, None]
+        residuals -= by_rates
         STATS[0] += len(rows)
-        limits = firm, np.maximum(whole, 3 * firm), np.nan_to_num(firm * self._leniency, nan=np.inf)
+        limits = firm, np.maximum(whole, 3 * firm), np.nan_to_num(firm * self._leniency, nan=np.inf) + (self._rate_leniency - 1) * by_rates
         return Measure(*((residuals <= limit).all(axis=1) for limit in limits))
 
     def mends(self, values: np.ndarray, step: float, tolerances: Tolerances) -> bool:

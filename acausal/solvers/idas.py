@@ -120,6 +120,8 @@ class _Solver:
             "abstolv": np.where(is_rate, _NO_TOLERANCE, 1.0).tolist(),
             "suppress_algebraic": True,
             "calc_ic": False,
+            # Scaled corrections would leave errors in the rates, which no tolerance holds down.
+            "cj_scaling": False,
             "step0": _FIRST_STEP,
             "max_step_size": _FIRST_STEP * 2**_DOUBLINGS_TO_THE_CAP * is_capped,
             "max_num_steps": 2**30,

@@ -69,19 +69,25 @@ def settle_samplers(
         scale = np.maximum(np.maximum(abs(held), abs(held + change)), 1e-3)
         slopes = np.array([changes(held + nudge, near) - change for nudge in 1e-6 * np.diag(scale)])
         slopes = 1e6 * slopes.T / scale[:, None]
-        counts = is_read | (abs(slopes).max(axis=1) > 1e-7)
+        slopes[abs(slopes) < 1e-7] = 0
+        counts = is_read | slopes.any(axis=1)
         miss = change / scale * counts
         if abs(miss).max() <= _TOLERANCE:
             values[:] = near
             return
-        step = -scale * np.linalg.lstsq(slopes[counts], miss[counts], rcond=1e-10)[0]
+        # Trials are judged by their own Newton step, which no equation's scale distorts.
+        weights = counts / np.maximum(abs(slopes).max(axis=1), 1e-7)
+        inverse = -np.outer(scale, weights / scale) * np.linalg.pinv(slopes * weights[:, None], 1e-13)
+        step = inverse @ change
+        sizes = np.maximum(scale, abs(held + step))
         for halvings in range(_MOST_HALVINGS):
             with contextlib.suppress(SolverError):
-                found = changes(held + step / 2**halvings, near) / scale * counts
-                if found @ found < (1 - 1e-9) * (miss @ miss):
+                left = inverse @ changes(held + step / 2**halvings, near)
+                if np.linalg.norm(left / sizes) <= np.linalg.norm(step / sizes):
                     break
         else:
-            break
+            values[:] = near
+            changes(held + 1e-3 * step, near)
     restless = np.array(quantities)[~(abs(miss) <= _TOLERANCE)].tolist()
     raise SolverError(
         f"{program.flat.name}: no steady state was found, because each sample goes on changing "

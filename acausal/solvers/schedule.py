@@ -134,13 +134,15 @@ class Schedule:
             clock = Clock(program)
             discretes = program.addresses.own[np.array(program.flat.kinds) == Kind.DISCRETE]
             moves = any(np.isin(w.margins.addresses, discretes).any() for w in clock.watches)
-            program.cache["clock"] = clock, moves
-        self._clock, self._events_move_clock = program.cache["clock"]
+            program.cache["clock"] = clock, moves, np.isin(program.clock_curves.gather, discretes).any()
+        self._clock, self._events_move_clock, self._events_move_curves = program.cache["clock"]
         self._flips: list[tuple[float, float]] = []
         self._searched = begin if self._clock.watches and self.clock_runs else math.inf
         self._jumps: list[tuple[float, float]] = []
         self._seams: list[list[float]] = []
         self._curve_seams: list[list[float]] = []
+        if program.clock_curves.size and self.clock_runs and not self._events_move_curves:
+            self._survey_curves(values, begin, end)
         for signal in self.signals.values():
             if not isinstance(signal, Polyline):
                 self._survey(signal, begin, end + blur(end))
@@ -210,7 +212,7 @@ class Schedule:
                 tuple(row for stop in stops for row in stop.ticks),
                 all(stop.is_echo for stop in stops),
             )
-        if self.program.clock_curves.size and self.clock_runs:
+        if self._events_move_curves and self.clock_runs:
             self._survey_curves(values, now, stop.before)
         return stop
 

@@ -107,6 +107,7 @@ WINDOWS = {
     "tent": (lambda x, w: maximum(0, 1 - absolute(x - 777) / w), 1),
     "table": (lambda x, w: lookup((x - 1200) / w, [0, 1, 2], [0, 1, 0]), 1),
     "steps": (lambda x, w: smooth_step((x - 450) / w, 0, 1) - smooth_step((x - 450) / w, 1, 2), 1),
+    "fading": (lambda x, w: where(x > 1100, exp(-absolute(x - 1100) / w), 0), 1),
     "mixed": (lambda x, w: where(x > 1520, maximum(1 - (x - 1520) / w, 0), 0), 0.5),
 }
 
@@ -250,7 +251,7 @@ def clashing(system):
 
 def test_starts_that_clash_are_reported(advance):
     (warning,) = advance(clashing()).warnings
-    assert "cold.T is to start at 300 K, but it is tied to hot.T" in warning
+    assert re.match("cold.T is to start at 300 K.* tied to hot.T and starts at 400 K", warning)
 
 
 @compiled_once

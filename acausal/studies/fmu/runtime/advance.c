@@ -71,7 +71,7 @@ static int examine(Instance *m, double before, double *landing) {
         double time = k < hidden.count ? hidden.times[k] : s->time;
         if (k == hidden.count) {
             COPY(s->values, m->step_end, LENGTH);
-        } else if (!solve_within(m, time) || k == MOST_HIDDEN - 1) {
+        } else if ((!solve_within(m, time) && !s->forced_steps) || k == MOST_HIDDEN - 5) {
             *landing = time;
             return MISSED;
         }

@@ -8,6 +8,7 @@
 #define MOST_REJECTIONS 60
 #define MOST_JACOBIAN_AGE 50
 #define NEWTON_TOLERANCE 0.3
+#define MOST_FORCED_STEPS 4
 #define CALM_STEPS 40
 #define CHORD_ITERATIONS 3
 #define MOST_STRAY 0.03
@@ -248,11 +249,12 @@ static int take_step(Instance *m, double limit, double longest, double span) {
         for (int i = 0; i < N; i++) m->correction[i] = m->x[i] - m->guess[i];
         double error = error_norm(s, m->correction) / (order + 1);
         /* No step that the clock can tell apart crosses a jump in a rate more exactly. */
-        int is_forced = error > 1 && size <= 2 * shortest && !s->was_forced;
+        int is_forced = error > 1 && size <= 2 * shortest && s->forced_steps < MOST_FORCED_STEPS;
         if (error <= 1 || is_forced) {
             s->time = new_time;
             accept(s, m->correction, error);
-            s->needs_restart = s->was_forced = is_forced;
+            s->needs_restart = is_forced;
+            s->forced_steps = is_forced ? s->forced_steps + 1 : 0;
             return 1;
         }
         factor = fmax(0.1, 0.8 * pow(error, -1.0 / (order + 1)));

@@ -5,8 +5,9 @@
  */
 
 #define MOST_BOXES 100000
+#define LOCATING_HALVINGS 20
 #define MOST_HALVINGS 32
-#define MOST_HIDDEN 32
+#define MOST_HIDDEN 80
 
 typedef struct {
     double crossings, changes;
@@ -75,28 +76,39 @@ static Count count_in_span(Instance *m, double low, double high) {
 }
 
 typedef struct {
-    double times[MOST_HIDDEN], changed;
+    double times[MOST_HIDDEN + 5], changed, begin, end;
     int count;
 } Hidden;
 
+static void add_time(Hidden *hidden, double time) {
+    if (!(time > hidden->begin && time < hidden->end)) return;
+    int at = hidden->count++;
+    for (; at && hidden->times[at - 1] > time; at--) hidden->times[at] = hidden->times[at - 1];
+    hidden->times[at] = time;
+}
+
 static void separate(Instance *m, double low, double high, int halvings, Hidden *hidden) {
-    if (hidden->count == MOST_HIDDEN) return;
+    if (hidden->count >= MOST_HIDDEN) return;
     Count count = count_in_span(m, low, high);
-    if (count.crossings > 1 && halvings < MOST_HALVINGS && --m->boxes > 0) {
+    int is_open = count.crossings > (halvings < LOCATING_HALVINGS ? 0 : 1);
+    if (is_open && halvings < MOST_HALVINGS && --m->boxes > 0) {
         separate(m, low, (low + high) / 2, halvings + 1, hidden);
         separate(m, (low + high) / 2, high, halvings + 1, hidden);
     } else if (count.changes) {
-        if (!isnan(hidden->changed)) hidden->times[hidden->count++] = (hidden->changed + low) / 2;
+        /* A kink shows nothing at the kink itself, so a look is also taken a little away. */
+        double near = (hidden->end - hidden->begin) / 30;
+        double times[] = {low - near, (hidden->changed + low) / 2, low, high, high + near};
+        for (int k = 0; k < 5; k++) add_time(hidden, times[k]);
         hidden->changed = high;
     }
 }
 
-/* A time within each branch, or combination of them, that the last step's ends do not show. */
+/* Times on both sides of each change of branch in the last step, and between any two. */
 static Hidden hidden_times(Instance *m, double before) {
-    Hidden hidden = {{0}, NAN, 0};
+    Hidden hidden = {{0}, NAN, before, m->s.time, 0};
     if (!WATCHED) return hidden;
     COPY(m->box, m->s.values, LENGTH);
-    m->boxes = MOST_BOXES / 100;
+    m->boxes = MOST_BOXES / 50;
     separate(m, before, m->s.time, 0, &hidden);
     return hidden;
 }

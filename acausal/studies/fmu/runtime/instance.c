@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     char guid[sizeof GUID];
     int phase, started, inputs_changed, needs_restart, events, is_sized, has_warned_of_jump;
-    int order, next_order, equal_steps, calm_steps, flat_steps, jacobian_age, was_forced;
+    int order, next_order, equal_steps, calm_steps, flat_steps, jacobian_age, forced_steps;
     double time, span, rtol, step, next_factor, error, factored_rate, input_time;
     double sampled_until, lag;
     double settings[SETTINGS + 1], input_slopes[INPUTS + 1], outputs[OUTPUTS + 1];
