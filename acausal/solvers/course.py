@@ -37,7 +37,7 @@ _FEWEST_BDF_STEPS, _MOST_BDF_STEPS = idas.TUNE.get("fe", 3), idas.TUNE.get("me",
 # A stretch is short if a run holds this many of its length.
 _MANY_STRETCHES = 50
 _MOST_OUTPUTS_IN_A_LEAP = 2
-LEAP_SLACK = 10
+LEAP_SLACK = idas.TUNE.get('ls', 3)
 
 
 class Carried(NamedTuple):
@@ -115,6 +115,12 @@ class Course:
         if not self.is_consistent:
             self.solve_instant(self.values)
             self.is_consistent = True
+
+    def make_nearly_consistent(self) -> None:
+        """Enough to tell whether a condition is anywhere near."""
+        chord = self._chord
+        if not (chord and chord.dae is self.dae and chord.approaches(self.values)):
+            self.make_consistent()
 
     def set_out(self, end: float, listener: Listener, progress: Callable | None) -> None:
         self.end, self._listener, self._progress = end, listener, progress

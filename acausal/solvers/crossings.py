@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from acausal.compiler.branches import Role, Watch
+from acausal.compiler.kernel import Part, Stack
 from acausal.compiler.program import Program
 from acausal.solvers.dae import Dae
 from acausal.solvers.track import Track
@@ -30,6 +31,17 @@ def _bernstein(shares: np.ndarray) -> np.ndarray:
 
 TO_CONTROL = np.linalg.inv(_bernstein(_SHARES))
 _DIVIDED = np.array([TO_CONTROL @ _bernstein((k + _SHARES) / _SECTIONS) for k in range(_SECTIONS)])
+
+
+def over_a_box(watches: Iterable[Watch], length: int) -> Stack:
+    """Crossings and changes, from four vectors of values in a row: first, last, lowest, highest."""
+    parts = []
+    for watch in watches:
+        addresses, signs, moving = watch.margins.addresses, watch.margins.signs, watch.moving
+        further = [addresses[:, moving] + copy * length for copy in (1, 2, 3)]
+        every_sign = np.hstack([signs, *[signs[:, moving]] * 3])
+        parts.append(Part(watch.crossings, np.hstack([addresses, *further]), every_sign))
+    return Stack(parts)
 
 
 class Clock:
@@ -98,6 +110,9 @@ class Lookout:
         ]
         read = [watch.margins.addresses[:, watch.moving] for watch in self.watches]
         self.addresses = np.unique(np.concatenate([np.empty(0, np.intp), *map(np.ravel, read)]))
+        length = program.addresses.length
+        self._kinks = over_a_box([w for w in self.watches if w.role == Role.KINK], length)
+        self._conditions = over_a_box([w for w in self.watches if w.role != Role.KINK], length)
         self._columns = {
             id(watch): self.addresses.searchsorted(addresses)
             for watch, addresses in zip(self.watches, read, strict=True)
@@ -121,18 +136,20 @@ class Lookout:
         counts = watch.crossings.evaluate(inputs.reshape(count * instances, -1))
         return counts.reshape(count, instances, 2).sum(axis=1)
 
-    def is_clear(self, values: np.ndarray, stages: np.ndarray) -> bool:
+    def is_clear(self, stages: np.ndarray) -> bool:
         """Whether a step that is known only at its stages stays well clear of every condition."""
         if not self.watches:
             return True
-        box = _box(stages[None, :, self.addresses])
-        wide = box + np.array([0, 0, -0.5, 0.5])[:, None, None] * (box[3] - box[2])
-        return all(
-            self._count(watch, values, box)[0, 0] <= 1
-            if watch.role == Role.KINK
-            else self._count(watch, values, wide)[0, 0] == 0
-            for watch in self.watches
-        )
+        watched, box = stages[:, self.addresses], np.tile(stages[0], (4, 1))
+        low, high = watched.min(axis=0), watched.max(axis=0)
+        box[1] = stages[-1]
+        # Stages are rough, so conditions get a wide berth. One kink is for the error test to see.
+        for stack, berth, most in (self._conditions, 0.5, 0), (self._kinks, 0.0, 1):
+            if stack.size:
+                box[2:, self.addresses] = low - berth * (high - low), high + berth * (high - low)
+                if stack(box.ravel())[::2].sum() > most:
+                    return False
+        return True
 
     def hidden_times(self, track: Track) -> np.ndarray:
         """Times on both sides of each change of branch, and between any two in one step."""

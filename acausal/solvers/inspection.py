@@ -97,7 +97,7 @@ class Inspector:
         """Whether nothing happens in a step that is known only at its stages."""
         holds, ends = self._alarms(stages[-1:])
         is_same = not (ends[0] or (holds[0] != active).any())
-        return is_same and self.lookout.is_clear(stages[-1], stages)
+        return is_same and self.lookout.is_clear(stages)
 
     def examine(
         self,

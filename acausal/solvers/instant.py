@@ -9,6 +9,7 @@ from acausal.solvers.initialise import initialisation, make_consistent
 from acausal.solvers.problem import Equations
 
 _MOST_ITERATIONS = 6
+_SMALL_STEP = 0.1
 
 
 class Chord:
@@ -22,6 +23,16 @@ class Chord:
         self._is_rate = self._unknowns >= dae.size
         self._scale = np.maximum(np.tile(sizes, 2)[self._unknowns], abs(values[self._unknowns]))
         self._solve = self._equations.factor(np.ones(2 * dae.size), self._scale)
+
+    def approaches(self, values: np.ndarray) -> bool:
+        """Take one step in place, if it is small enough to be nearly all that is needed."""
+        if self._solve is None:
+            return False
+        step = self._solve(self._problem.stack(values)[self._problem.rows])
+        scale = np.maximum(self._scale, abs(values[self._unknowns]))
+        if is_small := bool((abs(step) <= _SMALL_STEP * scale)[~self._is_rate].all()):
+            values[self._unknowns] -= step
+        return is_small
 
     def solves(self, values: np.ndarray, tolerance: float) -> bool:
         """Iterate in place. If that does not converge, the values are left as they were."""

@@ -244,8 +244,10 @@ class Simulation(Course):
             self.dae = choose_states(self.program, self.values)
         is_prescribed = conflicts.prescribed(self.dae).size > 0
         self.is_consistent = False
-        if is_prescribed or self.schedule.delays or self.inspector.reads_algebraic(self.dae):
+        if is_prescribed or self.schedule.delays:
             self.make_consistent()
+        elif self.inspector.reads_algebraic(self.dae) and (before is not None or self.schedule.signals):
+            self.make_nearly_consistent()
         if is_prescribed and before is not None:
             self.solve_instant(before := before.copy())
             self.report_forced_jump(before, self.rtol)

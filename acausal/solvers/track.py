@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import sparse
 
 from acausal.compiler.kernel import Stack
 
@@ -91,12 +92,16 @@ class Track:
             table = table[:, :-1] - table[:, 1:]
         return points, nodes, terms
 
-    def _change(self, steps: Any, shares: np.ndarray, columns: Any) -> np.ndarray:
-        """For some steps, how far each column is from its value at the end, at shares of each."""
+    def _change(self, steps: np.ndarray, shares: np.ndarray, columns: Any) -> np.ndarray:
+        """How far some columns are from their values at the ends of steps, at shares of each."""
         points, nodes, terms = (each[steps] for each in self._stencils)
-        products = np.cumprod(shares[..., None] - 1 - nodes[:, None, :-1], axis=2)
-        values = self._rows[:, columns][points]
-        return (products @ terms) @ (values[:, :-1] - values[:, 1:])
+        weights = np.cumprod(shares[..., None] - 1 - nodes[:, None, :-1], axis=2) @ terms
+        first, count = int(points.min()), weights.size // MOST_ORDER
+        gaps = np.diff(self._rows[first : points.max() + 1, columns], axis=0)
+        # Weights apply to the gaps between points, so a constant stays exactly what it is.
+        places = np.broadcast_to(np.maximum(points[:, None, :-1] - 1 - first, 0), weights.shape)
+        entries = weights.ravel(), places.ravel(), MOST_ORDER * np.arange(count + 1)
+        return (sparse.csr_array(entries, (count, len(gaps))) @ gaps).reshape(*weights.shape[:2], -1)
 
     def at(self, times: np.ndarray) -> np.ndarray:
         """A row of values for each time."""
@@ -111,7 +116,7 @@ class Track:
     def within_steps(self, shares: np.ndarray, addresses: np.ndarray) -> np.ndarray:
         """The values at some addresses, for each step and each share of its length."""
         curved = np.flatnonzero(np.isin(addresses, self._schedule.curved))
-        found = self.rows[1:, None, addresses] + self._change(slice(None), shares[None], addresses)
+        found = self.rows[1:, None, addresses] + self._change(np.arange(len(self.times) - 1), shares[None], addresses)
         if curved.size:
             values, times = (
                 self.rows[0].copy(),

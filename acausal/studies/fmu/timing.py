@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from acausal.compiler.branches import Role, Watch
+from acausal.compiler.branches import Role
 from acausal.compiler.flatten import Kind
-from acausal.compiler.kernel import Part, Stack
+from acausal.compiler.kernel import Stack
 from acausal.compiler.program import Program
 from acausal.errors import ModelError
 from acausal.solvers import conflicts
-from acausal.solvers.crossings import TO_CONTROL, Lookout
+from acausal.solvers.crossings import TO_CONTROL, Lookout, over_a_box
 from acausal.solvers.dae import Dae
 from acausal.solvers.events import assignment_of, event_name
 from acausal.studies.fmu.source import Source, signed
@@ -28,7 +28,7 @@ def write_timing(source: Source, dae: Dae, inputs: list[int]) -> None:
     lookout = Lookout(dae, [addresses.time, *inputs, *pasts, *addresses.input_rates.values()], ())
     clock = [watch for watch in program.watches if watch.role == Role.CLOCK]
     for name, watches in ("watches", lookout.watches), ("clock_watches", clock):
-        source.stack(name, Stack([_over_a_box(watch, addresses.length) for watch in watches]))
+        source.stack(name, over_a_box(watches, addresses.length))
     source.table("int", "watched", lookout.addresses, "WATCHED")
     source.table("double", "to_control", TO_CONTROL.ravel())
     followed = np.isin(np.arange(dae.size), [*lookout.conditions_read, *sources]) & ~dae.is_state
@@ -43,16 +43,6 @@ def write_timing(source: Source, dae: Dae, inputs: list[int]) -> None:
     ]
     source.table("Known", "prescribed", prescribed, "PRESCRIBED")
     source.define("JUMP_ADVICE", conflicts.JUMP_ADVICE)
-
-
-def _over_a_box(watch: Watch, length: int) -> Part:
-    addresses, signs, moving = watch.margins.addresses, watch.margins.signs, watch.moving
-    further = [addresses[:, moving] + copy * length for copy in (1, 2, 3)]
-    return Part(
-        watch.crossings,
-        np.hstack([addresses, *further]),
-        np.hstack([signs, *[signs[:, moving]] * 3]),
-    )
 
 
 def _write_delays(source: Source, program: Program) -> tuple[list[int], list[int]]:
