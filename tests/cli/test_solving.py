@@ -131,3 +131,21 @@ def test_backplane_by_its_name(acausal):
     assert point["inventory"] == approx(1.2, rel=1e-8)
     assert point["riser.cell[0].p"] > 7e5  # R134a would be near 5.5 bar
     assert "charge 1.2 kg" in acausal(f"check {given} --fluid R22").out
+
+
+def test_a_run_ends_at_a_goal_on_its_own_clock(acausal):
+    line = 'simulate BENCH --time 1000 --until "T=25 degC" --start-time 100 --max-step 20'
+    run = acausal(f"{line} --json").json
+    assert (run["time"][0], run["T"][-1]) == (100, approx(298.15))
+    assert run["time"][-1] == approx(100 + 400 * math.log(2), abs=0.5)
+    assert "until T reached 25 degC" in acausal(line).out
+
+
+def test_a_run_that_meets_a_limit_keeps_its_data(acausal):
+    limit = "    system.equation(Assert(block.T < 298.15, 'too hot.'))\n    return system"
+    text = Path("bench.py").read_text().replace("    return system", limit)
+    Path("bench.py").write_text(text.replace("import System", "import Assert, System"))
+    status, out, err = acausal("simulate BENCH --time 1000 --out run.json --report run.html")
+    assert (status, "until it failed" in out, "too hot" in err) == (1, True, True)
+    assert json.loads(Path("run.json").read_text())["T"][-1] == approx(298.15)
+    assert "The run failed at its end" in Path("run.html").read_text(encoding="utf-8")
