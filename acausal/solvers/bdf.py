@@ -89,7 +89,9 @@ class Bdf:
                 continue
             self._judge(point, step, tolerance)
             # No step that the clock can tell apart crosses a jump in a rate more exactly.
-            is_forced = self._error > 1 and step <= 2 * shortest and self._forced < _MOST_FORCED_STEPS
+            is_forced = (
+                self._error > 1 and step <= 2 * shortest and self._forced < _MOST_FORCED_STEPS
+            )
             if self._error <= 1 or is_forced:
                 self._corrector.age = min(self._corrector.age + 1, MOST_AGE)
                 self._past.add(point, step)

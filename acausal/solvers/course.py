@@ -33,11 +33,12 @@ _PACE_STEPS, _PACE_MARGIN = 10_000, 20
 # IDAS starts anew this often, and so takes up machine code at times that do not depend on it.
 _RENEWAL_STEPS = 3_000
 _MOST_GROWTH = 30
-_FEWEST_BDF_STEPS, _MOST_BDF_STEPS = idas.TUNE.get("fe", 3), idas.TUNE.get("me", 200)
+_FEWEST_BDF_STEPS, _MOST_BDF_STEPS = 3, 200
 # A stretch is short if a run holds this many of its length.
 _MANY_STRETCHES = 50
 _MOST_OUTPUTS_IN_A_LEAP = 2
-LEAP_SLACK = idas.TUNE.get('ls', 3)
+# The Runge-Kutta method's error estimate is that of an order less than its own.
+LEAP_SLACK = 10
 
 
 class Carried(NamedTuple):
@@ -177,6 +178,7 @@ class Course:
             floors=floors,
             followed=followed,
             lag=1e-5 * self.span,
+            first_step=self.events.pace(self.time) / 100,
             max_step=min([self.max_step, *(delays.seconds if delays else ())]),
             first_batch=min(self._batch, 16 if self.program.reduction.promoted else 256),
             most_batch=16 if self.program.reduction.promoted else 256,

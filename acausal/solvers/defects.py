@@ -18,13 +18,12 @@ from acausal.solvers.tolerances import Tolerances
 from acausal.solvers.track import over
 
 _ROUND_OFF = 2e-13
-# A state may be off by this many tolerances before its step is taken again.
+# In tolerances: how far one state may be off unquestioned, and all before a step is taken again.
 _STATE_SLACK = 10
-_MOST_MISS = 15
+_MOST_MISS, _MOST_STRICT_MISS = 15, 3
 _ALGEBRAIC_SLACK = 30
 # At a step's end, only a residual this much larger suggests a Jacobian from another branch.
 _STALE_SLACK = 30
-STATS = [0, 0, 0, 0]
 
 
 class Measure(NamedTuple):
@@ -82,31 +81,39 @@ class Defects:
         firm, whole, by_rates = self._reach(rows[0], self._is_firm, self._is_counted)
         by_rates = by_rates / steps[:, None]
         residuals -= by_rates
-        STATS[0] += len(rows)
-        limits = firm, np.maximum(whole, 3 * firm), np.nan_to_num(firm * self._leniency, nan=np.inf) + (self._rate_leniency - 1) * by_rates
+        limits = (
+            firm,
+            np.maximum(whole, 3 * firm),
+            np.nan_to_num(firm * self._leniency, nan=np.inf) + (self._rate_leniency - 1) * by_rates,
+        )
         return Measure(*((residuals <= limit).all(axis=1) for limit in limits))
 
-    def mends(self, values: np.ndarray, step: float, tolerances: Tolerances) -> bool:
-        """Correct a doubtful row in place, if it needs that. False means that its states are wrong."""
-        STATS[1] += 1
-        whole, by_rates = self._reach(values, self._is_counted)
-        if (abs(self.dae.stack(values)) <= whole + by_rates / step).all():
-            return True
-        STATS[2] += 1
-        ok = self._correct(values, step, tolerances)
-        STATS[3] += not ok
-        return ok
+    def mends(
+        self, values: np.ndarray, step: float, tolerances: Tolerances, is_strict: bool
+    ) -> bool:
+        """Correct a doubtful row in place, if it needs that. False means that its states are wrong.
 
-    def _correct(self, values: np.ndarray, step: float, tolerances: Tolerances) -> bool:
+        Beside a change of branch or beyond a limit, `is_strict` takes no residual on trust.
+        """
+        if not is_strict:
+            whole, by_rates = self._reach(values, self._is_counted)
+            if (abs(self.dae.stack(values)) <= whole + by_rates / step).all():
+                return True
+        miss = self._correct(values, step, tolerances)
+        if is_right := miss <= (_MOST_STRICT_MISS if is_strict else _MOST_MISS):
+            values[:] = self._values
+        return is_right
+
+    def _correct(self, values: np.ndarray, step: float, tolerances: Tolerances) -> float:
+        """Solve the equations about some values. Returns how many tolerances the states moved."""
         dae, corrector, size = self.dae, self._corrector, self.dae.size
         corrector.tolerance = tolerances.at(dae, values, _ALGEBRAIC_SLACK / 3)
         corrector.scale = np.maximum(abs(values[:size]), tolerances.least)
         self._values[:] = values
-        change = corrector.correct(values[:size], values[size : 2 * size], 2 / step, patient=True)
+        guess = np.clip(values[:size], dae.program.starts.lower, dae.program.starts.upper)
+        guess = np.where(dae.is_state, values[:size], guess)
+        change = corrector.correct(guess, values[size : 2 * size], 2 / step, patient=True)
         if change is None:
-            return False
+            return math.inf
         miss = (change / corrector.tolerance)[dae.is_state]
-        if math.sqrt(miss @ miss / max(len(miss), 1)) > _MOST_MISS:
-            return False
-        values[:] = self._values
-        return True
+        return math.sqrt(miss @ miss / max(len(miss), 1))

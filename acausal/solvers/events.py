@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from typing import NamedTuple
 
@@ -91,6 +92,11 @@ class Events:
             raise self.endless(row, now, "chatters")
         if self.count > MOST_EVENTS:
             raise self.endless(row, now, f"passed the limit of {MOST_EVENTS:,} events")
+
+    def pace(self, now: float) -> float:
+        """How soon another event may follow one just now. A bounce can be below any tolerance."""
+        times = self._times
+        return times[-1] - times[-2] if len(times) > 1 and times[-1] == now else math.inf
 
     def endless(self, row: int, now: float, problem: str) -> SolverError:
         return SolverError(

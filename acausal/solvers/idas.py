@@ -7,17 +7,13 @@ which an unused control changes, since IDAS must land there.
 
 from __future__ import annotations
 
-import contextlib
 import math
-import sys
-import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-import casadi
 import numpy as np
 
+from acausal.solvers.callbacks import Hook, call_quietly
 from acausal.solvers.dae import Dae
 from acausal.solvers.idas_graph import Graph
 from acausal.solvers.schedule import Schedule
@@ -30,9 +26,10 @@ _MOST_TRIES = 8
 _MOST_BATCH_NUMBERS = 2_000_000
 _MOST_KEPT = 16
 _NO_TOLERANCE = 1e30
-import os
-
-TUNE = eval(os.environ.get("TUNE", "{}"))
+# IDAS's estimates are cautious: at twice the tolerance, its errors are about the tolerance.
+_TOLERANCE_FACTOR = 2
+# It crawls at a kink if it keeps needing more than this many further tries a step.
+_USUAL_RETRIES, _MOST_STRAIN = 0.3, 20
 
 
 @dataclass
@@ -47,6 +44,7 @@ class Stretch:
     floors: np.ndarray
     followed: dict[int, float]
     lag: float
+    first_step: float
     max_step: float
     first_batch: int
     most_batch: int
@@ -76,52 +74,23 @@ def integrate(dae: Dae, stretch: Stretch) -> bool:
             idle.pop(old, None)
 
 
-class _Hook(casadi.Callback):
-    """A call back into Python. A result of 1 makes IDAS try a shorter step, and soon give up."""
-
-    def __init__(self, inputs: int, outputs: int) -> None:
-        super().__init__()
-        self._sizes = inputs, outputs
-        self.work: Any = None
-        self.error: BaseException | None = None
-        self.construct("hook", {})
-
-    def get_sparsity_in(self, index: int) -> Any:
-        return casadi.Sparsity.dense(self._sizes[0])
-
-    def get_sparsity_out(self, index: int) -> Any:
-        return casadi.Sparsity.dense(self._sizes[1])
-
-    def has_eval_buffer(self) -> bool:
-        return True
-
-    def eval_buffer(self, arguments: Any, results: Any) -> int:
-        try:
-            return 1 if self.error else self.work(arguments[0], results[0])
-        except BaseException as error:
-            self.error = error
-            return 1
-
-
 class _Solver:
     def __init__(
         self, dae: Dae, rtol: float, moving: Sequence[int], followed: Sequence[int], is_capped: bool
     ) -> None:
         self.dae, self.moving, self.is_capped = dae, np.array(moving), is_capped
-        self.clock = _Hook(1, 1 + len(moving))
+        self.clock = Hook(1, 1 + len(moving))
         graph = Graph(dae, moving, followed, self.clock)
         self.addresses, self.rows, self.count = graph.addresses, graph.rows, graph.state_count
-        self.step = _Hook(1 + len(self.addresses), 1)
+        self.step = Hook(1 + len(self.addresses), 1)
         # IDAS averages the squares of the states' errors over all the unknowns.
-        self.share = TUNE.get("k", 2) * math.sqrt(max(self.count - 1, 1) / len(self.addresses))
+        self.share = _TOLERANCE_FACTOR * math.sqrt(max(self.count - 1, 1) / len(self.addresses))
         is_rate = self.addresses >= dae.size
         options = {
             "reltol": rtol * self.share,
             "abstolv": np.where(is_rate, _NO_TOLERANCE, 1.0).tolist(),
             "suppress_algebraic": True,
             "calc_ic": False,
-            # Scaled corrections would leave errors in the rates, which no tolerance holds down.
-            "cj_scaling": False,
             "step0": _FIRST_STEP,
             "max_step_size": _FIRST_STEP * 2**_DOUBLINGS_TO_THE_CAP * is_capped,
             "max_num_steps": 2**30,
@@ -129,7 +98,7 @@ class _Solver:
             "disable_internal_warnings": True,
             "show_eval_warnings": False,
             "record_time": False,
-        } | TUNE.get("o", {})
+        }
         grid = [_FIRST_STEP * 2**k for k in range(_FEWEST_DOUBLINGS, _MOST_DOUBLINGS + 2)]
         self._function = graph.integrator(self.step, grid, options)
         self.unknowns, self.controls = np.zeros(len(self.addresses)), np.zeros(len(grid))
@@ -167,7 +136,7 @@ class _Run:
     def _load(self) -> None:
         solver, stretch, values = self._solver, self._stretch, self._values
         dae, size = solver.dae, solver.dae.size
-        floors = stretch.floors * np.where(dae.is_state, solver.share, TUNE.get("a", 1))
+        floors = stretch.floors * np.where(dae.is_state, solver.share, 1)
         scales = np.ones(len(solver.addresses))
         scales[self._placed] = floors[self._addresses % max(size, 1)]
         lags = slice(solver.count - 1 - len(stretch.followed), solver.count - 1)
@@ -198,9 +167,8 @@ class _Run:
         rtol = self._stretch.rtol
         speeds = values[dae.size + states] / (stretch.floors[states] + rtol * abs(values[states]))
         speed = math.sqrt(speeds @ speeds / max(len(states), 1))
-        first = min(
-            1e-3 * span, 1 / (speed + 1e-300), stretch.schedule.reach(stretch.begin) - stretch.begin
-        )
+        reach = stretch.schedule.reach(stretch.begin) - stretch.begin
+        first = min(1e-3 * span, 1 / (speed + 1e-300), reach, stretch.first_step)
         first = max(first, 64 * math.ulp(stretch.begin), span / 2**_MOST_DOUBLINGS)
         return min(max(math.ceil(math.log2(span / first)), _FEWEST_DOUBLINGS), _MOST_DOUBLINGS)
 
@@ -208,7 +176,7 @@ class _Run:
         solver = self._solver
         solver.clock.work, solver.step.work = self._set_clock, self._note_step
         try:
-            _call_quietly(solver.call)
+            call_quietly(solver.call)
         finally:
             error = solver.clock.error or solver.step.error
             solver.clock.work = solver.step.work = solver.clock.error = solver.step.error = None
@@ -245,8 +213,8 @@ class _Run:
         if self._is_over or own_time == 0:
             return int(self._is_over)
         time = self._clock_time(own_time)
-        self._strain = max(self._strain + (self._tries - 1) - TUNE.get("relief", 0.3), 0.0)
-        if time <= self._time or self._strain > TUNE.get("strain", 20):
+        self._strain = max(self._strain + (self._tries - 1) - _USUAL_RETRIES, 0.0)
+        if time <= self._time or self._strain > _MOST_STRAIN:
             self._is_over = True
             return 1
         self._time, self._tries = time, 0
@@ -269,9 +237,8 @@ class _Run:
         rows[:kept], rows[kept:] = self._rows[-kept:], self._rows[-1]
         steps = np.frombuffer(b"".join(self._new_steps)).reshape(count, -1)
         rows[kept:, self._addresses] = steps[:, 1 + self._placed] * self._scales
-        rows[kept:, solver.moving] = np.frombuffer(b"".join(self._new_timed)).reshape(count, -1)[
-            :, 1:
-        ]
+        timed = np.frombuffer(b"".join(self._new_timed)).reshape(count, -1)
+        rows[kept:, solver.moving] = timed[:, 1:]
         self._times, self._rows = np.append(self._times[-kept:], self._new_times), rows
         self._new_times, self._new_steps, self._new_timed = [], [], []
         self._batch = min(2 * self._batch, self._most_batch)
@@ -280,56 +247,7 @@ class _Run:
                 part.kernel.note_use(len(part.addresses), share * count)
         tolerance = self._tolerance + self._stretch.rtol * abs(rows[-1, : solver.dae.size])
         schedule = self._stretch.schedule
-        return self._stretch.take(Track(self._times, rows, kept - 1, tolerance, schedule))
-
-
-class _Sieve:
-    """Standard error, less what CasADi itself prints whenever IDAS stops short."""
-
-    lock = threading.Lock()
-    users = 0
-    held = threading.local()
-
-    def __init__(self, stream: Any) -> None:
-        self.stream = stream
-
-    def write(self, text: str) -> int:
-        if sys._getframe(1).f_code is not _call_quietly.__code__:
-            return self.stream.write(text)
-        self.held.text += text
-        return len(text)
-
-    def flush(self) -> None:
-        if self.stream is not None:
-            self.stream.flush()
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self.stream, name)
-
-
-@contextlib.contextmanager
-def _sieved() -> Iterator[None]:
-    with _Sieve.lock:
-        _Sieve.users += 1
-        if not isinstance(sys.stderr, _Sieve):
-            sys.stderr = _Sieve(sys.stderr)
-    try:
-        yield
-    finally:
-        with _Sieve.lock:
-            _Sieve.users -= 1
-            if not _Sieve.users and isinstance(sys.stderr, _Sieve):
-                sys.stderr = sys.stderr.stream
-
-
-def _call_quietly(call: Callable[[], None]) -> None:
-    _Sieve.held.text = ""
-    with _sieved():
-        try:
-            call()
-        except RuntimeError as error:
-            # CasADi turns Ctrl-C into a failure of whatever it was doing.
-            if "KeyboardInterrupt" in _Sieve.held.text + str(error):
-                raise KeyboardInterrupt from None
-            if "IDA" not in str(error):
-                raise
+        track = Track(self._times, rows, kept - 1, tolerance, schedule)
+        # No tolerance holds IDAS's own rates, so between Jacobians they can drift far.
+        track.set_rates(np.flatnonzero(solver.dae.is_state))
+        return self._stretch.take(track)

@@ -50,7 +50,7 @@ def _elimination_order(dae: Dae) -> tuple[np.ndarray, np.ndarray]:
     dominant = sparse.csc_array(pattern + 3 * size * sparse.eye_array(size))
     options = {"SymmetricMode": True}
     order = splu(dominant, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c.argsort()
-    order = splu(dominant, __import__("os").environ.get("ORD") or "COLAMD").perm_c.argsort()
+    order = splu(dominant, "COLAMD").perm_c.argsort()
     return order, np.roll(row_of[order], size // 2)
 
 

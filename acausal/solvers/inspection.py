@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,6 +55,16 @@ class Finding(NamedTuple):
     """The first instant at which an event is due, a limit is passed or a goal is reached."""
     missed: float | None = None
     """A time at which the next step does not hold."""
+
+
+def _among(times: np.ndarray, some: Sequence[float] | np.ndarray) -> np.ndarray:
+    """Which of the rising times are among some others."""
+    found, places = (
+        np.zeros(len(times), dtype=bool),
+        times.searchsorted(some).clip(max=len(times) - 1),
+    )
+    found[places[times[places] == some]] = True
+    return found
 
 
 class Inspector:
@@ -111,25 +121,19 @@ class Inspector:
         """With `is_solved`, the equations are known to hold at the ends of the steps."""
         if self._defects is None or self._defects.dae is not dae:
             self._defects = Defects(dae, tolerances.rtol)
-        defects = self._defects
-        ends = track.times[1:]
-        inner = np.setdiff1d(np.append(self.lookout.hidden_times(track), outputs), track.times)
-        times, rows = np.append(ends, inner), track.rows[1:].copy()
-        order = times.argsort(kind="stable")
-        if inner.size:
-            times, rows = times[order], np.concatenate([rows, track.at(inner)])[order]
-        is_step = order < len(ends)
-        steps = np.diff(track.times)[track.step_of(times) - 1]
-        is_output = np.isin(times, outputs) if outputs else np.zeros(len(times), dtype=bool)
-        is_sure, is_fair, is_harmless = defects.measure(rows, steps, tolerances)
-        is_sure |= is_step & is_solved
+        hidden = self.lookout.hidden_times(track)
+        times, rows, is_step = track.including(np.append(hidden, outputs))
+        ends = track.step_of(times)
+        steps, is_output = np.diff(track.times)[ends - 1], _among(times, outputs)
+        is_sure, is_fair, is_harmless = self._defects.measure(rows, steps, tolerances)
+        holds, fails = self._alarms(rows)
+        is_strict = (_among(times, hidden) & ~is_step) | fails
+        is_sure = (is_sure & ~is_strict) | (is_step & is_solved)
         # A step's end that is only a little off is left out of the record, which costs nothing.
         is_needed = is_output | ~is_harmless | ~is_step
-        missed, count = None, len(times)
-        holds, fails = self._alarms(rows)
-        holds = np.vstack([active, holds])
+        missed, count, holds = None, len(times), np.vstack([active, holds])
         while True:
-            hits = np.flatnonzero(fails[:count] | (holds[1:] > holds[:-1])[:count].any(axis=1))
+            hits = np.flatnonzero((fails | (holds[1:] > holds[:-1]).any(axis=1))[:count])
             hit = int(hits[0]) if hits.size else count
             last = min(hit + 1, count)
             is_needed[max(hit - 1, 0) : last] = True
@@ -138,22 +142,18 @@ class Inspector:
                 break
             for index in doubtful.tolist():
                 is_sure[index] = True
-                if not defects.mends(rows[index], steps[index], tolerances):
-                    missed, begin = (
-                        float(times[index]),
-                        track.times[track.step_of(times[index]) - 1],
-                    )
-                    count = int(times.searchsorted(begin, "right"))
+                if not self._defects.mends(rows[index], steps[index], tolerances, is_strict[index]):
+                    missed, count = float(times[index]), int(ends.searchsorted(ends[index]))
                     break
             holds[1 + doubtful], fails[doubtful] = self._alarms(rows[doubtful])
-        kept = np.flatnonzero((is_sure | is_fair)[:hit])
-        kept = slice(hit) if len(kept) == hit else kept
+        is_kept = (is_sure | is_fair)[:hit]
+        kept: Any = slice(hit) if is_kept.all() else np.flatnonzero(is_kept)
         found = Finding(times[kept], rows[kept], is_step[kept], is_output[kept], holds[hit])
         if hit == count:
             return found._replace(missed=missed)
         early = (times[hit - 1], rows[hit - 1]) if hit else (track.times[0], track.rows[0])
         early, late = self._locate(track, holds[hit], early, (times[hit], rows[hit]))
-        if hit and early[0] == times[hit - 1] or early[0] == track.times[0]:
+        if early[0] == (times[hit - 1] if hit else track.times[0]):
             return found._replace(interruption=late)
         return Finding(
             np.append(found.times, early[0]),

@@ -77,7 +77,9 @@ def settle_samplers(
             return
         # Trials are judged by their own Newton step, which no equation's scale distorts.
         weights = counts / np.maximum(abs(slopes).max(axis=1), 1e-7)
-        inverse = -np.outer(scale, weights / scale) * np.linalg.pinv(slopes * weights[:, None], 1e-13)
+        inverse = -np.outer(scale, weights / scale) * np.linalg.pinv(
+            slopes * weights[:, None], 1e-13
+        )
         step = inverse @ change
         sizes = np.maximum(scale, abs(held + step))
         for halvings in range(_MOST_HALVINGS):

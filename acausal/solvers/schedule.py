@@ -134,7 +134,11 @@ class Schedule:
             clock = Clock(program)
             discretes = program.addresses.own[np.array(program.flat.kinds) == Kind.DISCRETE]
             moves = any(np.isin(w.margins.addresses, discretes).any() for w in clock.watches)
-            program.cache["clock"] = clock, moves, np.isin(program.clock_curves.gather, discretes).any()
+            program.cache["clock"] = (
+                clock,
+                moves,
+                np.isin(program.clock_curves.gather, discretes).any(),
+            )
         self._clock, self._events_move_clock, self._events_move_curves = program.cache["clock"]
         self._flips: list[tuple[float, float]] = []
         self._searched = begin if self._clock.watches and self.clock_runs else math.inf

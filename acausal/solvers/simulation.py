@@ -246,7 +246,9 @@ class Simulation(Course):
         self.is_consistent = False
         if is_prescribed or self.schedule.delays:
             self.make_consistent()
-        elif self.inspector.reads_algebraic(self.dae) and (before is not None or self.schedule.signals):
+        elif self.inspector.reads_algebraic(self.dae) and (
+            before is not None or self.schedule.signals
+        ):
             self.make_nearly_consistent()
         if is_prescribed and before is not None:
             self.solve_instant(before := before.copy())

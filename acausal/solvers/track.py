@@ -94,14 +94,27 @@ class Track:
 
     def _change(self, steps: np.ndarray, shares: np.ndarray, columns: Any) -> np.ndarray:
         """How far some columns are from their values at the ends of steps, at shares of each."""
-        points, nodes, terms = (each[steps] for each in self._stencils)
-        weights = np.cumprod(shares[..., None] - 1 - nodes[:, None, :-1], axis=2) @ terms
+        nodes = self._stencils[1][steps]
+        products = np.cumprod(shares[..., None] - 1 - nodes[:, None, :-1], axis=2)
+        return self._summed(steps, products, columns)
+
+    def _summed(self, steps: np.ndarray, factors: np.ndarray, columns: Any) -> np.ndarray:
+        """The terms of Newton's form times some factors: for each step, a few sets of those."""
+        points, weights = self._stencils[0][steps], factors @ self._stencils[2][steps]
         first, count = int(points.min()), weights.size // MOST_ORDER
         gaps = np.diff(self._rows[first : points.max() + 1, columns], axis=0)
         # Weights apply to the gaps between points, so a constant stays exactly what it is.
         places = np.broadcast_to(np.maximum(points[:, None, :-1] - 1 - first, 0), weights.shape)
         entries = weights.ravel(), places.ravel(), MOST_ORDER * np.arange(count + 1)
-        return (sparse.csr_array(entries, (count, len(gaps))) @ gaps).reshape(*weights.shape[:2], -1)
+        summed = sparse.csr_array(entries, (count, len(gaps))) @ gaps
+        return summed.reshape(*weights.shape[:2], -1)
+
+    def set_rates(self, states: np.ndarray) -> None:
+        """Give the states, at the end of each step, the rates of that step's polynomial."""
+        factors = -self._stencils[1][:, None, :-1]
+        factors[:, 0, 0] = 1 / np.diff(self.times)
+        slopes = self._summed(np.arange(len(factors)), factors.cumprod(axis=2), states)
+        self.rows[1:, self._size + states] = slopes[:, 0]
 
     def at(self, times: np.ndarray) -> np.ndarray:
         """A row of values for each time."""
@@ -113,10 +126,24 @@ class Track:
             self._schedule.set_time(values, time)
         return found
 
+    def including(self, more: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The ends of the steps and some more times, in order; their rows; and which are ends."""
+        inner, ends = np.setdiff1d(more, self.times) if more.size else more, self.times[1:]
+        times = np.sort(np.append(ends, inner))
+        is_end = np.zeros(len(times), dtype=bool)
+        is_end[times.searchsorted(ends)] = True
+        rows = np.empty((len(times), self.rows.shape[1]))
+        rows[is_end] = self.rows[1:]
+        if inner.size:
+            rows[~is_end] = self.at(inner)
+        return times, rows, is_end
+
     def within_steps(self, shares: np.ndarray, addresses: np.ndarray) -> np.ndarray:
         """The values at some addresses, for each step and each share of its length."""
         curved = np.flatnonzero(np.isin(addresses, self._schedule.curved))
-        found = self.rows[1:, None, addresses] + self._change(np.arange(len(self.times) - 1), shares[None], addresses)
+        found = self.rows[1:, None, addresses] + self._change(
+            np.arange(len(self.times) - 1), shares[None], addresses
+        )
         if curved.size:
             values, times = (
                 self.rows[0].copy(),

@@ -2,7 +2,7 @@
 
 #define MOST_STEPS 5000000
 /* A state may be off by this many tolerances within a step before that is taken again. */
-#define MOST_MISS 5
+#define MOST_MISS 3
 
 /* The first stop up to the end, joined with any at the same instant. */
 static Stop next_stop(Instance *m, double end) {
@@ -86,10 +86,17 @@ static int examine(Instance *m, double before, double *landing) {
     return STANDS;
 }
 
+/* Just after an event, steps keep to the events' own pace: a bounce can be below any tolerance. */
+static double paced_step(const State *s) {
+    double last = s->event_times[(s->events + CHATTER_EVENTS - 1) % CHATTER_EVENTS];
+    double gap = last - s->event_times[(s->events + CHATTER_EVENTS - 2) % CHATTER_EVENTS];
+    return s->events > 1 && s->time - last < gap ? gap / 20 : INFINITY;
+}
+
 /* Takes one step towards a limit. If it does not stand, all is put back for another try. */
 static int step_towards(Instance *m, double limit, double span, double *landing) {
     State *s = &m->s;
-    double before = s->time, longest = delayed_reach(s);
+    double before = s->time, longest = fmin(delayed_reach(s), paced_step(s));
     if (s->needs_restart) restart(s, fmin(1e-2 * (limit - before), longest));
     COPY(m->step_start, s->values, LENGTH);
     memcpy(m->was_active, s->active, sizeof s->active);
