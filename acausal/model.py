@@ -154,11 +154,11 @@ class Model:
         longer than `max_step`. If the run fails, the `SolverError` holds it as `run`.
         """
         begin = to_si(start_time, "s", "start_time")
-        options = {
-            "goals": goal_values(self._program, until),
-            "max_step": math.inf if max_step is None else _positive(max_step, "max_step"),
-        }
-        simulator = functools.partial(Simulation, **options)
+        simulator = functools.partial(
+            Simulation,
+            goals=goal_values(self._program, until),
+            max_step=math.inf if max_step is None else _positive(max_step, "max_step"),
+        )
         return self._run(duration, values, start, rtol, times, progress, simulator, begin)
 
     def _run(

@@ -151,7 +151,7 @@ class Statements:
         self.events = [When(named(e.trigger), _mapped(named, e.assign), e.name) for e in written]
 
     def _take_initial_settings(self) -> list[tuple[Expr, Eq]]:
-        """The initial equations that set a Discrete: one alone on the left, or one with no start."""
+        """The initial equations that set a Discrete: alone on the left, or with no start."""
         settings: dict[Expr, Eq] = {}
         for equation in self.initial:
             lhs, rhs = equation.lhs, equation.rhs

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -12,11 +11,11 @@ import numpy as np
 from acausal.compiler.program import Program
 from acausal.errors import SolverError
 from acausal.solvers import idas
+from acausal.solvers.bdf import Bdf
 from acausal.solvers.chatter import Chatter
 from acausal.solvers.crossings import Lookout
 from acausal.solvers.dae import choose_states
 from acausal.solvers.diagnosis import unknown_text
-from acausal.solvers.bdf import Bdf
 from acausal.solvers.events import Events
 from acausal.solvers.inspection import Finding, Goals, Inspector
 from acausal.solvers.instant import Chord, solve_instant

@@ -67,7 +67,8 @@ class Clock:
 def _clock_flips(
     watch: Watch, columns: np.ndarray, begin: float, end: float
 ) -> tuple[list[tuple[float, float]], float]:
-    low, high, found = np.array([begin]), np.array([end]), []
+    low, high = np.array([begin]), np.array([end])
+    found: list[tuple[float, float]] = []
     finest = 1e-18 * min(1.0, end - begin)
     for _ in range(_MOST_CLOCK_LEVELS):
         inputs = np.empty((len(low), len(columns) + 3))

@@ -62,7 +62,8 @@ class Dae:
         _, rows, addresses, _ = self.stack.jacobian
         has_rate = np.bincount(rows, (addresses >= self.size) & (addresses < 2 * self.size)) > 0
         firm = self.dynamic.entries[self.firm_entries]
-        masses = [state for state in np.flatnonzero(self.is_state) if is_mass(self.program, state)]
+        states = np.flatnonzero(self.is_state).tolist()
+        masses = [state for state in states if is_mass(self.program, state)]
         return np.unique(rows[firm[np.isin(addresses[firm], masses) & ~has_rate[rows[firm]]]])
 
     def followers(self, sources: tuple[int, ...]) -> np.ndarray:

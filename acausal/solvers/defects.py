@@ -86,7 +86,7 @@ class Defects:
             np.maximum(whole, 3 * firm),
             np.nan_to_num(firm * self._leniency, nan=np.inf) + (self._rate_leniency - 1) * by_rates,
         )
-        return Measure(*((residuals <= limit).all(axis=1) for limit in limits))
+        return Measure(*(np.asarray((residuals <= limit).all(axis=1)) for limit in limits))
 
     def mends(
         self, values: np.ndarray, step: float, tolerances: Tolerances, is_strict: bool

@@ -139,8 +139,13 @@ class Graph:
             shape, first = ((height, count), 0) if by_x else ((height, size), count)
             return _matrix(shape, rows[inside], columns[inside] - first, _picked(entries, inside))
 
-        halves = (count, ode_rows, ode_columns, ode_entries), (size, rows, columns, entries)
-        self.blocks = [block(*half, by_x) for by_x in (True, False) for half in halves]
+        ode, algebraic = (count, ode_rows, ode_columns, ode_entries), (size, rows, columns, entries)
+        self.blocks = [
+            block(*ode, True),
+            block(*algebraic, True),
+            block(*ode, False),
+            block(*algebraic, False),
+        ]
 
     def integrator(self, step_hook: Any, grid: list[float], options: dict[str, Any]) -> Any:
         """IDAS evaluates a quadrature once for each accepted step, which calls `step_hook`."""

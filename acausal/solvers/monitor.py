@@ -73,7 +73,7 @@ class Monitor:
 
     def violated(self, rows: np.ndarray) -> np.ndarray:
         """Which rows of values break an assertion or a limit."""
-        failed = over(self._guards, rows).any(axis=1)
+        failed = np.asarray(over(self._guards, rows).any(axis=1))
         if self.program.starts.bounded.size and len(rows):
             failed |= self._bounds_passed(rows)[0].any(axis=1)
         return failed

@@ -181,7 +181,7 @@ def test_until_sees_a_peak_between_steps_and_a_jump_past_its_value(summed):
 def test_max_step_caps_every_step(block):
     times = []
     block.simulate(1000, max_step="7 s", progress=times.append)
-    assert 0 < np.diff(times).min() and np.diff(times).max() <= 7 and times[-1] == 1000
+    assert np.diff(times).min() > 0 and np.diff(times).max() <= 7 and times[-1] == 1000
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,6 @@ import numpy as np
 from acausal.compiler.flatten import Kind
 from acausal.compiler.kernel import Kernel, Part, Stack
 from acausal.compiler.program import Program
-from acausal.errors import ModelError
 from acausal.model import Model
 from acausal.results import Point, Run
 from acausal.solvers.basin import dry_states
