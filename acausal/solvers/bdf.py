@@ -18,6 +18,8 @@ from acausal.solvers.track import SetTime
 _MOST_ORDER = 3
 _MOST_REJECTIONS = 60
 _MOST_FORCED_STEPS = 4
+# Low orders take many steps whose errors add up, so each gets a share of the tolerance.
+_ERROR_SHARE = 0.3
 
 
 def extrapolation(ages: list[float]) -> np.ndarray:
@@ -87,7 +89,7 @@ class Bdf:
                     break
                 self._step_size, self._order, patient = step / 4, 1, True
                 continue
-            self._judge(point, step, tolerance)
+            self._judge(point, step, _ERROR_SHARE * tolerance)
             # No step that the clock can tell apart crosses a jump in a rate more exactly.
             is_forced = (
                 self._error > 1 and step <= 2 * shortest and self._forced < _MOST_FORCED_STEPS

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import contextlib
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -33,6 +34,8 @@ _PACE_STEPS, _PACE_MARGIN = 10_000, 20
 _RENEWAL_STEPS = 3_000
 _MOST_GROWTH = 30
 _FEWEST_BDF_STEPS, _MOST_BDF_STEPS = 3, 200
+# If IDAS's steps fail their examination this often in a row, this soon, the BDF takes over.
+_MOST_EARLY_MISSES, _EARLY_STEPS = 3, 30
 # A stretch is short if a run holds this many of its length.
 _MANY_STRETCHES = 50
 _MOST_OUTPUTS_IN_A_LEAP = 2
@@ -92,7 +95,7 @@ class Course:
         if schedule.moving != self._moving:
             self._moving = schedule.moving
             lookout = Lookout(self.dae, self._moving, self.goals.watches)
-            self.inspector = Inspector(self.monitor, self.goals, lookout, self._try_instant)
+            self.inspector = Inspector(self.monitor, self.goals, lookout, self.try_instant)
 
     @property
     def carried(self) -> Carried:
@@ -105,7 +108,7 @@ class Course:
     def solve_instant(self, values: np.ndarray) -> None:
         self._chord = solve_instant(self.dae, values, self._chord, self.tolerances.peak, self.rtol)
 
-    def _try_instant(self, values: np.ndarray) -> None:
+    def try_instant(self, values: np.ndarray) -> None:
         """Beyond a limit there may be no consistent values, and the interpolated ones serve."""
         with contextlib.suppress(SolverError):
             self.solve_instant(solved := values.copy())
@@ -126,7 +129,7 @@ class Course:
         self.end, self._listener, self._progress = end, listener, progress
         self._pace, self._chatter = (self.time, self.steps), Chatter(self.dae, self.span)
         self._first_step, self._batch, self._bdf_pace = self.steps, 64, 0.0
-        self._bdf_steps, self._bdf_due, self._step_size = _FEWEST_BDF_STEPS, 0, self.span / 1e3
+        self._bdf_steps, self._bdf_due, self.step_size = _FEWEST_BDF_STEPS, 0, self.span / 1e3
 
     def record_instant(self, before: np.ndarray, until: float) -> None:
         """Record the present values, for the output times up to one and as the end of a jump."""
@@ -143,7 +146,8 @@ class Course:
         limit = stop.before
         # An output at a sample's time shows what the sample set, whatever the rounding.
         self._last_output = limit - 2 * blur(limit) * bool(stop.ticks)
-        self._landing, self._is_interrupted = limit, False
+        self._limit = self._landing = limit
+        self._is_interrupted, self._early_misses = False, 0
         if limit - self.time > max(blur(limit), 1e-17) and not self._leap(limit):
             self.make_consistent()
             while not self._is_interrupted and limit - self.time > blur(limit):
@@ -167,7 +171,8 @@ class Course:
             if address >= dae.size or not dae.is_state[address]:
                 size = tolerances.peak[address] if address < dae.size else abs(self.values[address])
                 followed[address] = 3 * self.rtol * (size or 1e-3)
-        self._run_start = self.steps, tolerances.peak
+        self._run_start, self._has_missed = (self.steps, tolerances.peak), False
+        is_landing = self._landing < self._limit
         stretch = idas.Stretch(
             values=self.values,
             schedule=self.schedule,
@@ -186,7 +191,12 @@ class Course:
         has_finished = idas.integrate(dae, stretch)
         if delays:
             delays.rewind(self.values, self.time)
-        if not has_finished:
+        is_early_miss = self._has_missed and self.steps - self._run_start[0] < _EARLY_STEPS
+        if is_early_miss or not is_landing:
+            self._early_misses = (self._early_misses + 1) * is_early_miss
+        if is_early_miss and self._early_misses > _MOST_EARLY_MISSES:
+            self._bdf_due = self._bdf_steps = min(2 * self._bdf_steps, _MOST_BDF_STEPS)
+        elif not has_finished:
             # Where IDAS keeps giving up, the BDF goes further each time.
             is_brief = self.time - stretch.begin < self._bdf_pace * max(
                 self.steps - self._run_start[0], 3
@@ -207,7 +217,7 @@ class Course:
     def _step_by_bdf(self) -> None:
         self._chatter.note_trouble(self._pressed(), self.time)
         values, schedule, dae = self.values.copy(), self.schedule, self.dae
-        bdf = Bdf(dae, values, self.rtol, schedule.set_time, self._step_size)
+        bdf = Bdf(dae, values, self.rtol, schedule.set_time, self.step_size)
         times, rows, failure = [self.time], [self.values.copy()], None
         longest = min([self.max_step, *(schedule.delays.seconds if schedule.delays else ())])
         tolerances = self.tolerances
@@ -250,6 +260,8 @@ class Course:
         """Accept as much of a track as stands. Returns whether the integrator can go on."""
         if self._is_too_loose(track.rows):
             return False
+        if self.program.reduction.promoted:
+            track = self._while_states_suit(track)
         outputs = self._listener.due(min(track.times[-1], self._last_output))
         finding = self.inspector.examine(
             self.dae, track, outputs, self.events.active, self.tolerances, is_solved
@@ -259,6 +271,7 @@ class Course:
             self.time, self.values[:] = finding.interruption
             self._is_interrupted = True
             return False
+        self._has_missed = finding.missed is not None
         if finding.missed in track.times:
             self._bdf_due = _FEWEST_BDF_STEPS
         elif finding.missed is not None:
@@ -274,12 +287,22 @@ class Course:
                 return False
         return finding.missed is None
 
+    def _while_states_suit(self, track: Track) -> Track:
+        """Steps beyond the point at which other states suit better are near a singularity."""
+
+        def is_unsuited(values: np.ndarray) -> bool:
+            return choose_states(self.program, values, self.dae) is not self.dae
+
+        if not is_unsuited(track.rows[-1]):
+            return track
+        return track.until(bisect.bisect_left(track.rows, True, lo=1, key=is_unsuited))
+
     def _accept(self, track: Track, finding: Finding) -> None:
         self.events.active = finding.active
         if finding.times.size:
             count = int(track.step_of(finding.times[-1:])[0])
             self.steps += count
-            self._step_size = float(np.diff(track.times[max(count - 8, 0) : count + 1]).max())
+            self.step_size = float(np.diff(track.times[max(count - 8, 0) : count + 1]).max())
             self._record(finding.times, finding.rows, finding.is_step, finding.is_output)
 
     def _record(
@@ -293,6 +316,7 @@ class Course:
         self._listener.keep_steps(ends, rows if len(ends) == len(rows) else rows[is_step])
         self.time, self.values[:] = self.last = float(times[-1]), rows[-1]
         self.tolerances = self.tolerances.noting(rows)
+        self.events.check_release(self.time)
         for time in ends.tolist() if self._progress else ():
             self._progress(time)  # type: ignore[misc]
 
@@ -334,7 +358,7 @@ class Course:
 
     def _pressed(self) -> str | None:
         return self._chatter.pressed(
-            self.dae, self.values, self.schedule.set_time, self._try_instant
+            self.dae, self.values, self.schedule.set_time, self.try_instant
         )
 
     def _check_pace(self) -> None:

@@ -56,6 +56,7 @@ class Events:
         self.active = np.zeros(program.triggers.size, dtype=bool) if active is None else active
         self.count = 0
         self._times: deque[float] = deque(maxlen=_CHATTER_EVENTS)
+        self._leaving: dict[int, float] = {}
 
     def _true(self, values: np.ndarray) -> np.ndarray:
         return self.program.triggers(values) != 0
@@ -88,6 +89,7 @@ class Events:
         """Count an event that the clock did not call for."""
         self.count += 1
         self._times.append(now)
+        self._leaving.pop(row, None)
         if len(self._times) == _CHATTER_EVENTS and now - self._times[0] < 1e-6 * self._span:
             raise self.endless(row, now, "chatters")
         if self.count > MOST_EVENTS:
@@ -97,6 +99,18 @@ class Events:
         """How soon another event may follow one just now. A bounce can be below any tolerance."""
         times = self._times
         return times[-1] - times[-2] if len(times) > 1 and times[-1] == now else math.inf
+
+    def expect_release(self, row: int, by: float) -> None:
+        """Note that an event has turned the states back, so its trigger will soon be false."""
+        self._leaving[row] = by
+
+    def check_release(self, now: float) -> None:
+        """A trigger that was never seen false again hides bounces that are below the tolerance."""
+        for row, by in list(self._leaving.items()):
+            if not self.active[row]:
+                del self._leaving[row]
+            elif now > by:
+                raise self.endless(row, now=self._times[-1], problem="chatters")
 
     def endless(self, row: int, now: float, problem: str) -> SolverError:
         return SolverError(

@@ -16,18 +16,20 @@ import numpy as np
 from acausal.solvers.callbacks import Hook, call_quietly
 from acausal.solvers.dae import Dae
 from acausal.solvers.idas_graph import Graph
-from acausal.solvers.schedule import Schedule
+from acausal.solvers.schedule import Schedule, blur
 from acausal.solvers.track import MOST_ORDER, Track
 
 _FIRST_STEP = 2.0**-27
 _FEWEST_DOUBLINGS, _MOST_DOUBLINGS = 6, 60
 _DOUBLINGS_TO_THE_CAP = 14
-_MOST_TRIES = 8
+_MOST_TRIES, _MOST_BLURRED_STEPS = 8, 30
 _MOST_BATCH_NUMBERS = 2_000_000
 _MOST_KEPT = 16
 _NO_TOLERANCE = 1e30
-# IDAS's estimates are cautious: at twice the tolerance, its errors are about the tolerance.
+# The errors of many states mostly die away, so IDAS is allowed up to this many tolerances.
 _TOLERANCE_FACTOR = 2
+# With its usual 0.33, IDAS stops after one iteration, and energy leaks from nonlinear balances.
+_NEWTON_TOLERANCE = 0.01
 # It crawls at a kink if it keeps needing more than this many further tries a step.
 _USUAL_RETRIES, _MOST_STRAIN = 0.3, 20
 
@@ -84,13 +86,16 @@ class _Solver:
         self.addresses, self.rows, self.count = graph.addresses, graph.rows, graph.state_count
         self.step = Hook(1 + len(self.addresses), 1)
         # IDAS averages the squares of the states' errors over all the unknowns.
-        self.share = _TOLERANCE_FACTOR * math.sqrt(max(self.count - 1, 1) / len(self.addresses))
+        states = max(self.count - 1, 1)
+        factor = min(_TOLERANCE_FACTOR, math.cbrt(states))
+        self.share = factor * math.sqrt(states / len(self.addresses))
         is_rate = self.addresses >= dae.size
         options = {
             "reltol": rtol * self.share,
             "abstolv": np.where(is_rate, _NO_TOLERANCE, 1.0).tolist(),
             "suppress_algebraic": True,
             "calc_ic": False,
+            "nonlin_conv_coeff": _NEWTON_TOLERANCE,
             "step0": _FIRST_STEP,
             "max_step_size": _FIRST_STEP * 2**_DOUBLINGS_TO_THE_CAP * is_capped,
             "max_num_steps": 2**30,
@@ -131,7 +136,7 @@ class _Run:
         self._tried, self._tries, self._timed_bytes = math.nan, 0, b""
         self._time, self._reach = stretch.begin, stretch.schedule.reach(stretch.begin)
         self._is_over = self._has_ended = False
-        self._strain = 0.0
+        self._strain, self._blurred = 0.0, 0
 
     def _load(self) -> None:
         solver, stretch, values = self._solver, self._stretch, self._values
@@ -214,10 +219,13 @@ class _Run:
             return int(self._is_over)
         time = self._clock_time(own_time)
         self._strain = max(self._strain + (self._tries - 1) - _USUAL_RETRIES, 0.0)
-        if time <= self._time or self._strain > _MOST_STRAIN:
-            self._is_over = True
-            return 1
-        self._time, self._tries = time, 0
+        # The clock's rounding would show in steps this short, so they are joined to the next.
+        is_blurred = time - self._time < 10 * blur(time) and time < self._stretch.end
+        self._tries, self._blurred = 0, (self._blurred + 1) * is_blurred
+        self._is_over = self._blurred > _MOST_BLURRED_STEPS or self._strain > _MOST_STRAIN
+        if self._is_over or is_blurred:
+            return int(self._is_over)
+        self._time = time
         self._new_times.append(time)
         self._new_steps.append(bytes(given))
         self._new_timed.append(self._timed_bytes)

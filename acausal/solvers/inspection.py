@@ -67,6 +67,14 @@ def _among(times: np.ndarray, some: Sequence[float] | np.ndarray) -> np.ndarray:
     return found
 
 
+def _reads_only_states(dae: Dae) -> np.ndarray:
+    """Which triggers read no other unknown, and no rate."""
+    if "state triggers" not in dae.cache:
+        others = np.append(~dae.is_state, np.ones(dae.size))
+        dae.cache["state triggers"] = dae.program.triggers.incidence(2 * dae.size) @ others == 0
+    return dae.cache["state triggers"]
+
+
 class Inspector:
     """Looks at each step's end, each output time, and each branch that a step hides."""
 
@@ -145,7 +153,9 @@ class Inspector:
                 if not self._defects.mends(rows[index], steps[index], tolerances, is_strict[index]):
                     missed, count = float(times[index]), int(ends.searchsorted(ends[index]))
                     break
-            holds[1 + doubtful], fails[doubtful] = self._alarms(rows[doubtful])
+            mended, fails[doubtful] = self._alarms(rows[doubtful])
+            # States are mended at some points only, which could make a trigger on them flicker.
+            holds[1 + doubtful] = np.where(_reads_only_states(dae), holds[1 + doubtful], mended)
         is_kept = (is_sure | is_fair)[:hit]
         kept: Any = slice(hit) if is_kept.all() else np.flatnonzero(is_kept)
         found = Finding(times[kept], rows[kept], is_step[kept], is_output[kept], holds[hit])
@@ -195,6 +205,8 @@ class Inspector:
                 ends = [*points, ends[1]][first : first + 2]
             return ends
 
+        if not happened(late[1][None])[0]:
+            late = late[0], solved(np.array([late[0]]))[0]
         span = late[0] - early[0]
         cuts = 31 if len(late[1]) < 1_000 else 1
         before, after = narrowed(track.at, [early, late], _PRECISION * span, cuts)

@@ -23,6 +23,7 @@ from acausal.solvers.survey import FEWEST_SAMPLES, SAMPLE_SECONDS
 
 _MOST_CASCADE = 20
 _MOST_SETTING_ROUNDS = 200
+_LOOKS_AHEAD = np.array([1e-4, 1e-2, 1, 1e2])
 
 
 class Earlier(NamedTuple):
@@ -180,12 +181,32 @@ class Simulation(Course):
 
     def _interrupt(self) -> None:
         """Deal with what has just happened within a stretch."""
-        before = self.values.copy()
+        before, was_active = self.values.copy(), self.events.active
         self._resolve(None)
+        if ((self.values != before)[: self.dae.size] & self.dae.is_state).any():
+            self._expect_releases(self.events.active > was_active, before)
         if self.schedule.delays:
             self.schedule.delays.note_corner(self.values, self.time, is_echo=False)
         self._check()
         self.record_instant(before, self.time)
+
+    def _expect_releases(self, fired: np.ndarray, before: np.ndarray) -> None:
+        """Find the events that have just sent the states back the way they came, as in a bounce."""
+
+        def would_hold(values: np.ndarray, ahead: float) -> np.ndarray:
+            probe, size = values.copy(), self.dae.size
+            probe[:size] += ahead * probe[size : 2 * size] * self.dae.is_state
+            if self.inspector.algebraic_conditions(self.dae):
+                self.try_instant(probe)
+            return self.program.triggers(probe) != 0
+
+        for ahead in self.step_size * _LOOKS_AHEAD:
+            if not fired.any():
+                break
+            holds = would_hold(self.values, ahead)
+            for row in np.flatnonzero(fired & ~holds & would_hold(before, ahead)).tolist():
+                self.events.expect_release(row, self.time + 2 * ahead)
+            fired = fired & holds
 
     def _resolve(self, stop: Stop | None) -> None:
         """Move to the far side of a stop, if any, and fire the events that are then due."""

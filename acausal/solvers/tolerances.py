@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 
 import numpy as np
 
@@ -95,4 +96,7 @@ class Tolerances:
 
     def at(self, dae: Dae, values: np.ndarray, slack: float = _ALGEBRAIC_SLACK) -> np.ndarray:
         """The error that is allowed in each unknown."""
-        return np.maximum(self.floors(dae, slack), self.rtol * abs(values[: dae.size]))
+        size, instant = dae.size, 16 * math.ulp(values[dae.program.addresses.time])
+        # No state can be more exact than the clock lets it be.
+        blurred = instant * abs(values[size : 2 * size]) * dae.is_state
+        return np.maximum(self.floors(dae, slack), self.rtol * abs(values[:size]) + blurred)

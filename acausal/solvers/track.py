@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from acausal.solvers.schedule import Schedule
 
 MOST_ORDER = 5
+# Points closer than this share of a step would magnify their noise a hundredfold within it.
+_LEAST_GAP = 1 / 12
 SetTime = Callable[[np.ndarray, float], None]
 
 
@@ -36,10 +38,9 @@ def over(stack: Stack, rows: np.ndarray) -> np.ndarray:
 class Track:
     """`rows` holds the values at `times`: the start of the first step, and the end of each.
 
-    Within a step the unknowns and their rates follow a polynomial through its end and the points
-    before, as they do in backward differentiation. The first `earlier` of the points given serve
-    only for that. `tolerance` is finite for the unknowns by which the polynomial's order is
-    chosen.
+    Within a step the unknowns follow a polynomial through its end and the points before, as they
+    do in backward differentiation. The first `earlier` of the points given serve only for that.
+    `tolerance` is finite for the unknowns by which the polynomial's order is chosen.
     """
 
     def __init__(
@@ -53,6 +54,7 @@ class Track:
         self.times, self.rows = times[earlier:], rows[earlier:]
         self._times, self._rows, self._earlier, self._size = times, rows, earlier, len(tolerance)
         self._tolerance, self._schedule = tolerance, schedule
+        self._states = np.empty(0, np.intp)
 
     @functools.cached_property
     def _orders(self) -> np.ndarray:
@@ -83,12 +85,14 @@ class Track:
         ends = np.arange(self._earlier + 1, len(self._times))
         points = np.maximum(ends[:, None] - np.arange(MOST_ORDER + 1), 0)
         nodes = (self._times[points] - self.times[1:, None]) / np.diff(self.times)[:, None]
+        is_apart = np.minimum.accumulate(-np.diff(nodes), axis=1) > _LEAST_GAP
+        orders = np.minimum(self._orders[ends], is_apart.sum(axis=1))
         terms = np.zeros((len(ends), MOST_ORDER, MOST_ORDER))
         table = np.tile(np.eye(MOST_ORDER), (len(ends), 1, 1))
         for level in range(1, MOST_ORDER + 1):
             gaps = nodes[:, :-level] - nodes[:, level:]
             table = table / np.where(gaps == 0, np.inf, gaps)[:, :, None]
-            terms[:, level - 1] = table[:, 0] * (level <= self._orders[ends, None])
+            terms[:, level - 1] = table[:, 0] * (level <= orders[:, None])
             table = table[:, :-1] - table[:, 1:]
         return points, nodes, terms
 
@@ -110,11 +114,25 @@ class Track:
         return summed.reshape(*weights.shape[:2], -1)
 
     def set_rates(self, states: np.ndarray) -> None:
-        """Give the states, at the end of each step, the rates of that step's polynomial."""
-        factors = -self._stencils[1][:, None, :-1]
-        factors[:, 0, 0] = 1 / np.diff(self.times)
-        slopes = self._summed(np.arange(len(factors)), factors.cumprod(axis=2), states)
-        self.rows[1:, self._size + states] = slopes[:, 0]
+        """Give the states the rates of their polynomials, at the ends of steps and within them."""
+        self._states, steps = states, np.arange(len(self.times) - 1)
+        self.rows[1:, self._size + states] = self._slopes(steps, np.ones(len(steps)))
+
+    def _slopes(self, steps: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        gaps = shares[:, None] - 1 - self._stencils[1][steps, :-1]
+        products, factors = gaps.cumprod(axis=1), np.ones_like(gaps)
+        for k in range(1, MOST_ORDER):
+            factors[:, k] = factors[:, k - 1] * gaps[:, k] + products[:, k - 1]
+        factors /= np.diff(self.times)[steps, None]
+        return self._summed(steps, factors[:, None], self._states)[:, 0]
+
+    def until(self, count: int) -> Track:
+        """The first few steps."""
+        end = self._earlier + count + 1
+        times, rows = self._times[:end], self._rows[:end]
+        shorter = Track(times, rows, self._earlier, self._tolerance, self._schedule)
+        shorter._states = self._states
+        return shorter
 
     def at(self, times: np.ndarray) -> np.ndarray:
         """A row of values for each time."""
@@ -122,6 +140,8 @@ class Track:
         shares = (times - self.times[ends - 1]) / (self.times[ends] - self.times[ends - 1])
         found = self.rows[ends]
         found[:, varying] += self._change(ends - 1, shares[:, None], varying)[:, 0]
+        if self._states.size:
+            found[:, self._size + self._states] = self._slopes(ends - 1, shares)
         for values, time in zip(found, times.tolist(), strict=True):
             self._schedule.set_time(values, time)
         return found

@@ -1,6 +1,7 @@
 import control
 import numpy as np
 import pytest
+from scipy import linalg
 
 from acausal import Component, Eq, Input, ModelError, Parameter, System, Variable, der
 from acausal_library.thermal import FixedTemperature, HeatCapacitor, ThermalConductor
@@ -42,7 +43,11 @@ def test_closed_form(block):
 def test_the_dc_gain_of_a_closed_loop_is_its_steady_sensitivity(door, door_point, linear):
     expected = door.sensitivity(door_point, OUTPUTS, INPUTS).matrix
     assert linear.dc_gain() == pytest.approx(expected, rel=1e-6)
-    assert control.dcgain(linear.to_control()) == pytest.approx(expected, rel=1e-6)
+    # In SI the matrix's condition is 1e18, and python-control does not scale the states itself.
+    plant = linear.to_control()
+    scale = linalg.matrix_balance(plant.A, permute=False)[1]
+    scaled = control.similarity_transform(plant, scale, inverse=True)
+    assert control.dcgain(scaled) == pytest.approx(expected, rel=1e-8)
     with pytest.raises(ModelError, match="charge of a closed loop"):
         door.linearize(door_point, "charge", "Q_air")
 

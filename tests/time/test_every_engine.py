@@ -390,3 +390,22 @@ def test_random_linear_systems_match_their_piecewise_solution(advance, seed):
     found = advance(linear(), values)
     exact, size = exact_course(matrix, values, found.time)
     assert np.column_stack([found[f"x{i}"] for i in range(3)]) == approx(exact, abs=1e-4 * size)
+
+
+@compiled_once
+def ball(system):
+    (restitution,) = parameters(system, restitution=0.5)
+    height, speed = (
+        system.add("height", Variable(start=1e5)),
+        system.add("speed", Variable(start=0)),
+    )
+    system.equation(Eq(der(height), speed), Eq(der(speed), -9.81))
+    system.equation(When(height < 0, {speed: -restitution * speed}, "bounce"))
+
+
+@pytest.mark.parametrize("restitution", [0.02, 0.3, 0.7])
+def test_bounces_below_the_tolerance_are_reported_and_not_lost(advance, restitution):
+    with pytest.raises(SolverError, match="bounce chatters at t = ") as caught:
+        advance(ball(), {"restitution": restitution})
+    rest = math.sqrt(2e5 / 9.81) * (1 + restitution) / (1 - restitution)
+    assert float(re.search(r"t = ([\d.]+)", str(caught.value))[1]) == approx(rest, rel=1e-3)

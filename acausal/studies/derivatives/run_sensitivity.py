@@ -266,7 +266,7 @@ class _Simulation(Simulation):
         slopes = self._slopes(stack)
         speeds = slopes @ velocity
         since = np.nan_to_num(abs(stack(self.values) / speeds), nan=np.inf)
-        if not since.min(initial=np.inf) < self._step_size:
+        if not since.min(initial=np.inf) < self.step_size:
             return still
         crossed = int(since.argmin())
         return -(slopes @ self._tangent)[crossed] / speeds[crossed]

@@ -23,7 +23,9 @@ def model_digest(model: Model, settings: Iterable[str] = (), outputs: Iterable[s
         assign = part.outputs[output].assign
         digest.update(repr([slot for slot, _ in assign]).encode())
         readers.append(program.for_instance(program.triggers, row, [v for _, v in assign])[0])
-    stacks = program.residuals, program.initial, program.guards, program.triggers, Stack(readers)
+    stacks = [program.residuals, program.initial, program.guards, program.triggers, Stack(readers)]
+    stacks += [program.initial_settings, program.sample_starts, program.sample_periods]
+    stacks += [program.delay_times]
     kernels = [part.kernel for stack in stacks for part in stack.parts]
     for kernel in dict.fromkeys(kernels):
         digest.update(kernel.function.serialize().encode())

@@ -108,6 +108,7 @@ static int step_towards(Instance *m, double limit, double span, double *landing)
         s->time = before;
         s->needs_restart = 1;
     }
+    if (verdict == STANDS && !check_releases(m)) return -1;
     return verdict == MISSED || note_delays(m, 0) ? verdict : -1;
 }
 

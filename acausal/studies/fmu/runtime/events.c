@@ -55,6 +55,42 @@ static void clear_ticks(double *values) {
     for (int row = 0; row < SAMPLERS; row++) values[ticks[row]] = 0;
 }
 
+static int chatters(Instance *m, int row) {
+    report(m, FMI_ERROR, "%s chatters at t = %.6g s. Add hysteresis, or a state of rest in which "
+           "the event stops.", events[row].name, m->s.time);
+    return 0;
+}
+
+/* Whether a trigger would hold, were the states to keep their rates for a while. */
+static int would_hold(Instance *m, int row, const double *values, double ahead) {
+    COPY(m->step_end, values, LENGTH);
+    for (int i = 0; i < N; i++) m->step_end[i] += is_state[i] ? ahead * values[N + i] : 0;
+    return evaluate(m, &triggers, m->step_end)[row] != 0;
+}
+
+/* Finds the events that have just sent the states back the way they came, as in a bounce. */
+static void expect_releases(Instance *m, const double *before) {
+    State *s = &m->s;
+    for (int row = 0; row < EVENTS; row++) {
+        if (!events[row].sets_state || !s->active[row] || m->was_active[row]) continue;
+        double ahead = 1e-4 * s->step;
+        for (int look = 0; look < 3 && would_hold(m, row, s->values, ahead); look++) ahead *= 100;
+        s->is_leaving[row] =
+            !would_hold(m, row, s->values, ahead) && would_hold(m, row, before, ahead);
+        s->release_by[row] = s->time + 2 * ahead;
+    }
+}
+
+/* A trigger that was never seen false again hides bounces that are below the tolerance. */
+static int check_releases(Instance *m) {
+    State *s = &m->s;
+    for (int row = 0; row < EVENTS; row++) {
+        s->is_leaving[row] &= s->active[row];
+        if (s->is_leaving[row] && s->time > s->release_by[row]) return chatters(m, row);
+    }
+    return 1;
+}
+
 /* Fires what is due, samples too if the clock has called for them. `span` is the time against
  * which events count as piling up, or 0 for those that the clock brought about. */
 static int fire_events(Instance *m, int samples, double span) {
@@ -66,11 +102,7 @@ static int fire_events(Instance *m, int samples, double span) {
     for (int row, cascade = 0; (row = first_due(m, s->values)) >= 0; cascade++) {
         double *oldest = &s->event_times[s->events % CHATTER_EVENTS];
         int is_piled = s->events >= CHATTER_EVENTS && s->time - *oldest < 1e-6 * span;
-        if (is_piled || cascade == MOST_CASCADE) {
-            report(m, FMI_ERROR, "%s chatters at t = %.6g s. Add hysteresis, or a state of rest "
-                   "in which the event stops.", events[row].name, s->time);
-            return 0;
-        }
+        if (is_piled || cascade == MOST_CASCADE) return chatters(m, row);
         if (span > 0) {
             *oldest = s->time;
             s->events = s->events + 1 < 2 * CHATTER_EVENTS ? s->events + 1 : CHATTER_EVENTS;
@@ -98,7 +130,9 @@ static int jump(Instance *m, const Stop *stop, double span) {
         set_time(m, s->values, s->time = stop->after);
         if (!make_consistent(m)) return 0;
     }
+    memcpy(m->was_active, s->active, sizeof s->active);
     if (!fire_events(m, stop && stop->samples, span)) return 0;
+    if (!stop) expect_releases(m, m->kept);
     for (int k = 0; k < PRESCRIBED && !m->sets_state && !s->has_warned_of_jump; k++) {
         double before = m->kept[prescribed[k].address], after = s->values[prescribed[k].address];
         double size = fmax(fabs(before), fabs(after)) + prescribed[k].upper;

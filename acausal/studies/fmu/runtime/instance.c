@@ -34,6 +34,9 @@ typedef struct {
     double values[LENGTH], history[MOST_ORDER + 3][N + 1];
     double nominal[N + 1], reached[N + 1], peak[N + 1], scale[N + 1], tolerance[N + 1];
     double least[N + 1], event_times[CHATTER_EVENTS], curve_sizes[CURVES + 1];
+    /* The time by which an event that turned the states back must have been released. */
+    double release_by[EVENTS + 1];
+    char is_leaving[EVENTS + 1];
     char active[EVENTS + 1], noted[TOPICS + 1], dormant[N + 1];
     History histories[DELAYS + !DELAYS];
 } State;
