@@ -19,14 +19,9 @@ def run() -> list[Row]:
             0.01,
         ),
         "Backplane, cold solve": (model.steady, 1),
-        "Backplane, 600 s after a 5 K step of air": (
-            lambda: model.simulate(600, {"T_air": "40 degC"}, start=point),
-            0.5,
-        ),
-        "Backplane, 600 s from rest": (lambda: model.simulate(600), None),
-        "`acausal steady backplane`, whole process": (
+        "`acausal steady backplane`, second run": (
             lambda: output_of([command, "steady", "backplane"]),
-            2,
+            1.5,
         ),
         "`acausal --help`": (lambda: output_of([command, "--help"]), 0.3),
     }

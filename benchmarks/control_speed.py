@@ -1,23 +1,20 @@
-"""The speed of a sampled step and of an MPC move, and the integrator against IDAS."""
+"""The speed of a sampled step and of an MPC move."""
 
 from __future__ import annotations
 
 import statistics
 import warnings
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import casadi
 import numpy as np
-from harness import Row, median_seconds, seconds, show
+from harness import Row, median_seconds, seconds, show, within
 
 from acausal import Model, ModelWarning, Point, native
 from acausal.studies import MPC
 from acausal_library.rigs.backplane import backplane
 
 SAMPLES = np.arange(200)
-LOAD_STEP, DURATION = {"T_air": 313.15}, 600
 MPC_SECONDS = 10
 
 
@@ -38,9 +35,7 @@ def stepper_rows(model: Model, point: Point) -> list[Row]:
 
     for case, (name, changes) in cases.items():
         step = median_seconds(partial(play, name, changes), 5) / len(SAMPLES)
-        rows.append(
-            Row(f"Backplane, 1 s step, {case}", f"{1e3 * step:.2f} ms", "2 ms", step <= 2e-3)
-        )
+        rows.append(within(f"Backplane, 1 s step, {case}", step, 1.5e-3))
     return rows
 
 
@@ -74,50 +69,12 @@ def mpc_row(plant_model: Model, point: Point) -> Row:
     return Row("MPC move, 10 s samples, 6 ahead, 4 cells", measured, "1 s", met)
 
 
-def idas_rows(model: Model, point: Point, case: str, values: Any, start: Any) -> list[Row]:
-    """IDAS is given the same consistent start and tolerance, and a flat, interpreted graph."""
-    times = np.linspace(0, DURATION, 201)
-    simulate = partial(model.simulate, DURATION, values, start=start, times=times)
-    exact, scales = simulate(rtol=1e-8)["Q_water"][1:], model.to_casadi(point)
-
-    def row(solver: str, work: Callable[[], np.ndarray]) -> Row:
-        try:
-            error = abs(work() - exact).max() / abs(exact).max()
-            measured = f"{median_seconds(work, 3):.2f} s, duty within {error:.0e}"
-        except RuntimeError:
-            measured = "fails"
-        return Row(f"Backplane, 600 s {case}, {solver}", measured, "", None)
-
-    exported = model.to_casadi(simulate().at(0), outputs="Q_water")
-    x0, z0 = exported.x0, exported.z0
-    options = {
-        "reltol": 1e-6,
-        "abstolv": (1e-7 * np.append(scales.x_scale, scales.z_scale)).tolist(),
-        "calc_ic": False,
-        "init_xdot": exported.dae(x0, z0, [])[0].nonzeros(),
-        "suppress_algebraic": True,
-        "max_num_steps": 100_000,
-    }
-    idas = casadi.integrator("run", "idas", exported.problem, 0, times[1:], options)
-
-    def by_idas() -> np.ndarray:
-        found = idas(x0=x0, z0=z0)
-        return exported.output(found["xf"], found["zf"], []).full().ravel()
-
-    return [row("own integrator", lambda: simulate()["Q_water"][1:]), row("IDAS", by_idas)]
-
-
 def run() -> list[Row]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ModelWarning)
         model = backplane().compile()
         point = model.steady()
-        return [
-            *stepper_rows(model, point),
-            mpc_row(model, point),
-            *idas_rows(model, point, "after a load step", LOAD_STEP, point),
-            *idas_rows(model, point, "from rest", None, None),
-        ]
+        return [*stepper_rows(model, point), mpc_row(model, point)]
 
 
 if __name__ == "__main__":

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 import statistics
 import time
 import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from harness import Row, show
 
-from acausal import Fluid, Input, Model, Parameter, Point, SolverError, System
+from acausal import Fluid, Input, Model, Parameter, Point, Run, SolverError, System
 from acausal_library.fluid import Channel, Charge, Pipe
 from acausal_library.thermal import Convection, Heater
 
@@ -111,6 +114,36 @@ def solve(loop: Loop) -> Point:
     return point
 
 
+def start_up(loop: Loop, progress: Callable[[float], None] | None = None) -> Run:
+    """The first five minutes from rest, with the charge checked throughout."""
+    with warnings.catch_warnings(action="ignore"):
+        model = thermosyphon(loop.fluid, loop.branches)
+        run = model.simulate(300, loop.values, progress=progress)
+    assert abs(run["inventory"] / run["mass"] - 1).max() < 1e-10
+    return run
+
+
+def start_ups(count: int = 500, most_steps: int = 30_000) -> Row:
+    """Water under vacuum geysers, and a few loops overheat before they circulate."""
+    outcomes = Counter[str]()
+    for seed in range(count):
+        steps = itertools.count()
+
+        def limit(_: float, steps: Iterator[int] = steps) -> None:
+            if next(steps) > most_steps:
+                raise TimeoutError
+
+        try:
+            start_up(draw(seed), limit)
+            outcomes["finish"] += 1
+        except TimeoutError:
+            outcomes[f"need over {most_steps:,} steps"] += 1
+        except SolverError as error:
+            outcomes["overheat" if "above its range" in str(error) else "fail"] += 1
+    measured = "; ".join(f"{number} {outcome}" for outcome, number in outcomes.most_common())
+    return Row(f"{count} random loops, 300 s from rest", measured, "", None)
+
+
 def run(count: int = 500) -> list[Row]:
     times, failed = [], []
     for seed in range(count):
@@ -130,4 +163,4 @@ def run(count: int = 500) -> list[Row]:
 
 
 if __name__ == "__main__":
-    show(run())
+    show([*run(), start_ups()])

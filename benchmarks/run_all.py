@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 BENCHMARKS = (
-    *("backplane_speed", "peers", "properties", "hall", "lhp", "php", "control_speed"),
-    *("fmu", "sweeps", "backplane_grid", "random_loops"),
+    *("backplane_speed", "simulation", "peers", "properties", "hall", "largest", "lhp", "php"),
+    *("control_speed", "fmu", "sweeps", "backplane_grid", "random_loops"),
 )
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """A sample of the benchmark's seeded loops."""
 
 import pytest
-from random_loops import draw, solve
+from random_loops import draw, solve, start_up
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -11,3 +11,10 @@ def test_a_sound_loop_solves_with_no_guesses(seed):
     load = sum(loop.values[f"load{index}"] for index in range(loop.branches))
     assert point["sink[:].Q"].sum() == pytest.approx(load, rel=1e-6)
     assert point["inventory"] == pytest.approx(point["mass"], rel=1e-8)
+
+
+@pytest.mark.parametrize("seed", [*range(8), 251, 382])
+def test_a_sound_loop_starts_from_rest(seed):
+    run = start_up(draw(seed))
+    assert run.time[-1] == 300
+    assert run.final["branch0.cell[5].heat.T"] > draw(seed).values["T_sink"]

@@ -1,4 +1,4 @@
-"""Cold steady solves of the largest models, and of a small one from the command line."""
+"""The largest models: a finely cut backplane, and a hall of 500 doors."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import math
 import resource
 import sys
 import time
-from pathlib import Path
 
 from harness import Row, median_seconds, output_of, show, within
 
@@ -27,21 +26,21 @@ def fine_mesh() -> Row:
 def measure_hall() -> tuple[float, float]:
     """Seconds and gigabytes. It runs in its own process, so that its memory can be read."""
     start = time.perf_counter()
-    point = data_hall(doors=500).compile().steady()
+    model = data_hall(doors=500).compile()
+    point = model.steady()
+    run = model.simulate(600, {"T_air": "38 degC"}, start=point)
     taken = time.perf_counter() - start
     assert math.isclose(point["Q_air"], point["Q_water"], rel_tol=1e-6)
+    assert run.final["Q_water"] > point["Q_water"]
     return taken, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def run() -> list[Row]:
-    command = [Path(sys.executable).with_name("acausal"), "steady", "backplane"]
-    again = median_seconds(lambda: output_of(command))
     taken, memory = json.loads(output_of([sys.executable, __file__, "hall"]))
     return [
         fine_mesh(),
-        within("500 doors: build, compile and cold steady", taken, 25),
-        Row("500 doors: peak memory until then", f"{memory:.2f} GB", "2 GB", memory < 2),
-        within("`acausal steady backplane`, second run", again, 1.5),
+        within("500 doors: build, compile, cold steady and a 600 s step", taken, 60),
+        Row("500 doors: peak memory", f"{memory:.2f} GB", "2 GB", memory < 2),
     ]
 
 
