@@ -89,7 +89,12 @@ class Native:
         return casadi.Function(f"kernel_{count}", [columns], [results])
 
     def _load(self) -> None:
-        for path in cache_folder("native").glob(f"{self._key}-*.so"):
+        folder, prefix = cache_folder("native"), f"{self._key}-"
+        try:
+            names = [name for name in os.listdir(folder) if name.startswith(prefix)]
+        except OSError:
+            return
+        for path in (folder / name for name in names):
             with contextlib.suppress(OSError, RuntimeError):
                 # Loading a truncated library would crash the process.
                 if path.stem.endswith(_digest(path.read_bytes())):

@@ -28,8 +28,9 @@ _MOST_KEPT = 16
 _NO_TOLERANCE = 1e30
 # The errors of many states mostly die away, so IDAS is allowed up to this many tolerances.
 _TOLERANCE_FACTOR = 2
-# With its usual 0.33, IDAS stops after one iteration, and energy leaks from nonlinear balances.
-_NEWTON_TOLERANCE = 0.01
+# With its usual test IDAS stops after one iteration, and energy leaks from nonlinear balances.
+# Only the states are held tighter, since other unknowns are noisy where a fluid stagnates.
+_NEWTON_TOLERANCE, _USUAL_NEWTON = 0.01, 0.33
 # It crawls at a kink if it keeps needing more than this many further tries a step.
 _USUAL_RETRIES, _MOST_STRAIN = 0.3, 20
 
@@ -141,7 +142,9 @@ class _Run:
     def _load(self) -> None:
         solver, stretch, values = self._solver, self._stretch, self._values
         dae, size = solver.dae, solver.dae.size
-        floors = stretch.floors * np.where(dae.is_state, solver.share, 1)
+        floors = stretch.floors * np.where(
+            dae.is_state, solver.share, _USUAL_NEWTON / _NEWTON_TOLERANCE
+        )
         scales = np.ones(len(solver.addresses))
         scales[self._placed] = floors[self._addresses % max(size, 1)]
         lags = slice(solver.count - 1 - len(stretch.followed), solver.count - 1)
