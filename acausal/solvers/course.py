@@ -316,6 +316,7 @@ class Course:
         self._listener.keep_steps(ends, rows if len(ends) == len(rows) else rows[is_step])
         self.time, self.values[:] = self.last = float(times[-1]), rows[-1]
         self.tolerances = self.tolerances.noting(rows)
+        self.monitor.reached = self.tolerances.reached * ~self.dae.is_state
         self.events.check_release(self.time)
         for time in ends.tolist() if self._progress else ():
             self._progress(time)  # type: ignore[misc]

@@ -22,6 +22,8 @@ _ROUND_OFF = 2e-13
 _STATE_SLACK = 10
 _MOST_MISS, _MOST_STRICT_MISS = 15, 3
 _ALGEBRAIC_SLACK = 30
+# Corrected by more than this share of its size, an unknown may have jumped to another root.
+_MOST_MOVE = 0.05
 # At a step's end, only a residual this much larger suggests a Jacobian from another branch.
 _STALE_SLACK = 30
 
@@ -89,20 +91,33 @@ class Defects:
         return Measure(*(np.asarray((residuals <= limit).all(axis=1)) for limit in limits))
 
     def mends(
-        self, values: np.ndarray, step: float, tolerances: Tolerances, is_strict: bool
+        self,
+        values: np.ndarray,
+        step: float,
+        tolerances: Tolerances,
+        is_strict: bool,
+        is_end: bool,
     ) -> bool:
         """Correct a doubtful row in place, if it needs that. False means that its states are wrong.
 
-        Beside a change of branch or beyond a limit, `is_strict` takes no residual on trust.
+        Beside a change of branch or beyond a limit, `is_strict` takes no residual on trust. At a
+        step's end, a large correction of any unknown means that IDAS's iteration has run away.
         """
         if not is_strict:
             whole, by_rates = self._reach(values, self._is_counted)
             if (abs(self.dae.stack(values)) <= whole + by_rates / step).all():
                 return True
         miss = self._correct(values, step, tolerances)
-        if is_right := miss <= (_MOST_STRICT_MISS if is_strict else _MOST_MISS):
-            values[:] = self._values
-        return is_right
+        if not miss <= (_MOST_STRICT_MISS if is_strict else _MOST_MISS):
+            return False
+        moved = abs(self._values - values)[: self.dae.size] - self._corrector.tolerance
+        if (
+            is_end
+            and (moved > _MOST_MOVE * np.maximum(tolerances.peak, self._corrector.scale)).any()
+        ):
+            return False
+        values[:] = self._values
+        return True
 
     def _correct(self, values: np.ndarray, step: float, tolerances: Tolerances) -> float:
         """Solve the equations about some values. Returns how many tolerances the states moved."""

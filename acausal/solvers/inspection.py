@@ -150,9 +150,12 @@ class Inspector:
                 break
             for index in doubtful.tolist():
                 is_sure[index] = True
-                if not self._defects.mends(rows[index], steps[index], tolerances, is_strict[index]):
+                point = rows[index], steps[index], tolerances
+                if not self._defects.mends(*point, is_strict[index], is_step[index]):
                     missed, count = float(times[index]), int(ends.searchsorted(ends[index]))
                     break
+                if fails[index]:
+                    self._solve_instant(rows[index])
             mended, fails[doubtful] = self._alarms(rows[doubtful])
             # States are mended at some points only, which could make a trigger on them flicker.
             holds[1 + doubtful] = np.where(_reads_only_states(dae), holds[1 + doubtful], mended)

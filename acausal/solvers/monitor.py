@@ -26,6 +26,8 @@ class Monitor:
         self._topics: set[Any] = set()
         self._noted = np.zeros(program.cautions.size, dtype=bool)
         self._issued = 0
+        self.reached: np.ndarray | None = None
+        """How large each unknown that is no state has been, which sets how exactly it is solved."""
 
     def check_known(self, values: np.ndarray, when: str = "") -> None:
         """Refuse parameters and inputs that fail an assertion whatever the solution."""
@@ -122,6 +124,8 @@ class Monitor:
         starts, where = self.program.starts, self.program.starts.bounded
         held = np.clip(rows[:, where], starts.lower[where], starts.upper[where])
         slack = 1e-4 * np.maximum(abs(held), starts.nominal(rows[0])[where])
+        if self.reached is not None:
+            slack = np.maximum(slack, 1e-4 * self.reached[where])
         return abs(rows[:, where] - held) > slack, held
 
     def _beyond_bounds(self, values: np.ndarray) -> str | None:

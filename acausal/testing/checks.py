@@ -95,7 +95,8 @@ def check_component(
         with _failing(name, "cannot be simulated", situation):
             run = _simulate(bench, model, situation, duration / len(_STAGES), start)
         start = run.final
-        _check_finite(start, name, situation)
+        for point in (run.at(0), start):
+            _check_finite(point, name, situation)
         _check_stores(bench, run, tolerance, situation)
 
 

@@ -83,3 +83,17 @@ def test_a_junction_mixes_by_flow_and_loses_nothing(junction, flows):
     if given_out.sum() > 0.01:
         mean = given_out @ [0.1, 0.5, 0.7, 1.0] / given_out.sum()
         assert point["drain.seen"] == pytest.approx(mean, abs=1e-5)
+
+
+@pytest.mark.parametrize("rtol", [1e-4, 1e-7, 1e-10])
+def test_an_unknown_with_two_roots_keeps_to_its_own(rtol):
+    class Root(Component):
+        x, area, side = Variable(start=1), Variable(start=1), Variable(start=1)
+
+        def equations(self):
+            yield Eq(der(der(self.x)), -4 * self.x)
+            yield Eq(der(self.area), 1)
+            yield Eq(self.side**2, self.area)
+
+    run = model_of(Root()).simulate(30, rtol=rtol)
+    np.testing.assert_allclose(run["part.side"], np.sqrt(1 + run.time), rtol=100 * rtol)
