@@ -310,7 +310,7 @@ class Course:
     ) -> None:
         self.schedule.check_bounds(rows)
         self.monitor.note_rows(rows, times)
-        self.monitor.require_finite(rows[-1], f" at t = {times[-1]:.6g} s")
+        self.monitor.require_finite_rows(rows, times)
         self._listener.keep_outputs(rows[is_output])
         ends = times[is_step]
         self._listener.keep_steps(ends, rows if len(ends) == len(rows) else rows[is_step])

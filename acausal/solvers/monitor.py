@@ -109,6 +109,13 @@ class Monitor:
                 when = "" if times[first] is None else f" at t = {times[first]:.6g} s"
                 self.note([self._describe(stack, row, rows[first], when)], topic)
 
+    def require_finite_rows(self, rows: np.ndarray, times: np.ndarray) -> None:
+        """Refuse a value that stays not finite. A ratio may be 0/0 at one instant on the way."""
+        is_lost = ~np.isfinite(over(self.program.unread, rows))
+        is_lost[:-1] &= is_lost[1:]
+        for row in np.flatnonzero(is_lost.any(axis=1))[:1]:
+            self.require_finite(rows[row], f" at t = {times[row]:.6g} s")
+
     def require_finite(self, values: np.ndarray, when: str) -> None:
         program = self.program
         finite = np.isfinite(program.unread(values))

@@ -358,3 +358,11 @@ def test_a_wrong_sample_or_delay_is_named(equations, message):
 def test_a_wrong_argument_is_named(block, keywords, message):
     with pytest.raises(ModelError, match=message):
         block.simulate(10, **keywords)
+
+
+def test_an_output_that_is_not_finite_for_a_while_is_refused():
+    system = System("gap")
+    x, root = system.add("x", Variable(start=0)), system.add("root", Variable())
+    system.equation(Eq(der(x), 1), Eq(root, ((x - 40) * (x - 45)) ** 0.5))
+    with pytest.raises(SolverError, match="root is not finite at t = 40"):
+        system.compile().simulate(100)
