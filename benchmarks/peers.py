@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
+import statistics
 import sys
 from pathlib import Path
 
 import line_acausal
 import line_tespy
 import rumoca
-from harness import Row, median_seconds, output_of, show
+from harness import Row, median_seconds, output_of, seconds, show
 
 from acausal import System
 from acausal_library.thermal import FixedTemperature, HeatCapacitor, ThermalConductor
@@ -73,7 +74,11 @@ def line_again() -> Row:
         return points[0]["tube.dp"]
 
     assert math.isclose(again(), theirs.solve(next(their_flows)), rel_tol=1e-3)
-    times = median_seconds(again, 41), median_seconds(lambda: theirs.solve(next(their_flows)))
+    rounds = [
+        (median_seconds(again, 21), seconds(lambda: theirs.solve(next(their_flows))))
+        for _ in range(15)
+    ]
+    times = [statistics.median(side) for side in zip(*rounds, strict=True)]
     return compared(
         "Boiling line of 100 segments, after a 4 % change of flow", "TESPy", *times, 120
     )

@@ -28,7 +28,9 @@ def over(stack: Stack, rows: np.ndarray) -> np.ndarray:
             outputs[index] = stack(values)
         return outputs
     for part, start, end in zip(stack.parts, stack.starts, stack.starts[1:], strict=False):
-        inputs = rows[:, part.addresses] * part.signs
+        inputs = rows.take(part.addresses, axis=1)
+        if (part.signs != 1).any():
+            inputs *= part.signs
         count = len(rows) * len(part.addresses)
         found = part.kernel.evaluate(inputs.reshape(count, part.addresses.shape[1]))
         outputs[:, start:end] = found.reshape(len(rows), -1)
