@@ -19,7 +19,7 @@ def idas(exported, u, times, name):
     return exported.output(found["xf"], found["zf"], u).full()[exported.outputs.index(name)]
 
 
-def test_the_integrator_agrees_with_idas(pendulum):
+def test_the_exported_problem_agrees_with_simulate(pendulum):
     times, start = np.linspace(0.2, 3, 15), {"it.x": 0.7}
     run = pendulum.simulate(3, {"it.push": 1}, start=start, rtol=1e-9, times=[0, *times])
     exported = pendulum.to_casadi(run.at(0), "it.push", "it.tension")
