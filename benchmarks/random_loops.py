@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import math
 import statistics
 import time
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -123,21 +122,21 @@ def start_up(loop: Loop, progress: Callable[[float], None] | None = None) -> Run
     return run
 
 
-def start_ups(count: int = 500, most_steps: int = 30_000) -> Row:
+def start_ups(count: int = 100, most_seconds: float = 15) -> Row:
     """Water under vacuum geysers, and a few loops overheat before they circulate."""
     outcomes = Counter[str]()
     for seed in range(count):
-        steps = itertools.count()
+        deadline = time.perf_counter() + most_seconds
 
-        def limit(_: float, steps: Iterator[int] = steps) -> None:
-            if next(steps) > most_steps:
+        def limit(_: float, deadline: float = deadline) -> None:
+            if time.perf_counter() > deadline:
                 raise TimeoutError
 
         try:
             start_up(draw(seed), limit)
             outcomes["finish"] += 1
         except TimeoutError:
-            outcomes[f"need over {most_steps:,} steps"] += 1
+            outcomes[f"take over {most_seconds:g} s"] += 1
         except SolverError as error:
             outcomes["overheat" if "above its range" in str(error) else "fail"] += 1
     measured = "; ".join(f"{number} {outcome}" for outcome, number in outcomes.most_common())
@@ -163,4 +162,5 @@ def run(count: int = 500) -> list[Row]:
 
 
 if __name__ == "__main__":
-    show([*run(), start_ups()])
+    show(run())
+    show([start_ups()])

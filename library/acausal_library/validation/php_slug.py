@@ -20,7 +20,7 @@ from acausal_library.validation.php import trend, within
 
 _CHOSEN = (
     "; the film's thickness was restated after a first model came out 39 % high here, and a run of "
-    "60 s is 29 % high"
+    "60 s is 28 % high"
 )
 
 
