@@ -110,14 +110,15 @@ class Defects:
         miss = self._correct(values, step, tolerances)
         if not miss <= (_MOST_STRICT_MISS if is_strict else _MOST_MISS):
             return False
-        moved = abs(self._values - values)[: self.dae.size] - self._corrector.tolerance
-        if (
-            is_end
-            and (moved > _MOST_MOVE * np.maximum(tolerances.peak, self._corrector.scale)).any()
-        ):
+        if is_end and self._has_moved_far(values, tolerances):
             return False
         values[:] = self._values
         return True
+
+    def _has_moved_far(self, values: np.ndarray, tolerances: Tolerances) -> bool:
+        """Whether the last correction took any unknown far from some values."""
+        moved = abs(self._values - values)[: self.dae.size] - self._corrector.tolerance
+        return bool((moved > _MOST_MOVE * np.maximum(tolerances.peak, self._corrector.scale)).any())
 
     def _correct(self, values: np.ndarray, step: float, tolerances: Tolerances) -> float:
         """Solve the equations about some values. Returns how many tolerances the states moved."""
