@@ -189,6 +189,7 @@ class Model:
                 error.run = _run_of(simulation, recorder, begin, is_whole=False)
                 error.run.failure = str(error)
                 raise
+            simulation.monitor.note_end(simulation.last[1], " at the end")
         simulation.monitor.issue_warnings()
         return _run_of(simulation, recorder, begin, is_whole=simulation.reached is None)
 

@@ -14,9 +14,11 @@ from typing import NamedTuple
 import numpy as np
 from harness import Row, show
 
-from acausal import Fluid, Input, Model, Parameter, Point, Run, SolverError, System
+from acausal import Eq, Fluid, Input, Model, Parameter, Point, Run, SolverError, System, Variable
+from acausal.math import constant
+from acausal_library.exchangers import AirCooledCondenser, ColdPlate
 from acausal_library.fluid import Channel, Charge, Pipe
-from acausal_library.thermal import Convection, Heater
+from acausal_library.thermal import Convection, EvenLoad
 
 FLUIDS = ("Water", "Ethanol", "Methanol", "Ammonia", "Butane", "R134a", "R22", "R1234ze(E)", "CO2")
 CELLS = 6
@@ -25,43 +27,63 @@ CELLS = 6
 class Loop(NamedTuple):
     fluid: str
     branches: int
+    has_plates: bool
+    is_air_cooled: bool
     values: dict[str, float]
+
+    @property
+    def model(self) -> Model:
+        return thermosyphon(*self[:4])
+
+    @property
+    def load(self) -> float:
+        return sum(self.values[f"load{index}"] for index in range(self.branches))
 
 
 @functools.cache
-def thermosyphon(fluid: str, branches: int) -> Model:
-    """Heated branches side by side, a riser, a level condenser and a downcomer."""
+def thermosyphon(fluid: str, branches: int, has_plates: bool, is_air_cooled: bool) -> Model:
+    """Heated tubes or cold plates side by side, a riser, a condenser and a downcomer."""
     loop = System("loop")
-    bore, height, heated, incline, cooled = (
-        loop.add(name, Parameter(unit, default=0.5))
-        for name, unit in zip(
-            ("bore", "height", "heated", "incline", "cooled"),
-            ("m", "m", "m", "1", "m"),
-            strict=True,
-        )
+    bore, height, heated, cooled, width = (
+        loop.add(name, Parameter("m", default=0.5))
+        for name in ("bore", "height", "heated", "cooled", "width")
+    )
+    incline, decline, channels, tubes = (
+        loop.add(name, Parameter("1", default=0.5))
+        for name in ("incline", "decline", "channels", "tubes")
     )
     T_sink = loop.add("T_sink", Input("K", default=288.15))
     G = loop.add("G", Input("W/K", default=1))
-    main, lift = bore * math.sqrt(branches), heated * incline
-    riser = Pipe(fluid=fluid, diameter=main, length=height, rise=height, K=1)
-    condenser = Channel(fluid=fluid, diameter=main, length=cooled, cells=CELLS)
+    main, lift, fall = bore * math.sqrt(branches), heated * incline, cooled * decline
+    riser = Pipe(fluid=fluid, diameter=main, length=height + fall, rise=height + fall, K=1)
+    shape = {"fluid": fluid, "length": cooled, "rise": -fall, "cells": CELLS}
+    if is_air_cooled:
+        V_air = G / constant("1200 J/(m^3*K)")
+        condenser = AirCooledCondenser(tubes=tubes, T_air=T_sink, V_air=V_air, humidity=0, **shape)
+    else:
+        condenser = Channel(diameter=main, **shape)
     drop = height + lift
     downcomer = Pipe(fluid=fluid, diameter=main, length=drop + 0.2, rise=-drop, K=2, cells=4)
     loop.chain(
         loop.add("riser", riser), loop.add("condenser", condenser), loop.add("downcomer", downcomer)
     )
-    sinks = loop.add("sink", [Convection(G=G / CELLS, T=T_sink) for _ in range(CELLS)])
-    for sink, wall in zip(sinks, condenser.heat, strict=True):
-        loop.connect(sink.port, wall)
+    if not is_air_cooled:
+        sinks = loop.add("sink", [Convection(G=G / CELLS, T=T_sink) for _ in range(CELLS)])
+        for sink, wall in zip(sinks, condenser.heat, strict=True):
+            loop.connect(sink.port, wall)
+    shape = {"fluid": fluid, "length": heated, "rise": lift, "cells": CELLS}
     for index in range(branches):
         load = loop.add(f"load{index}", Input("W", default=0))
-        branch = Channel(fluid=fluid, diameter=bore, length=heated, rise=lift, cells=CELLS)
+        if has_plates:
+            branch = ColdPlate(count=channels, width=width, height=3 * width, load=load, **shape)
+        else:
+            branch = Channel(diameter=bore, **shape)
+            loop.add(f"heater{index}", EvenLoad(branch.heat, Q=load))
         loop.chain(downcomer, loop.add(f"branch{index}", branch), riser)
-        heaters = loop.add(f"heater{index}", [Heater(Q=load / CELLS) for _ in range(CELLS)])
-        for heater, wall in zip(heaters, branch.heat, strict=True):
-            loop.connect(heater.port, wall)
     charge = loop.add("charge", Charge(riser.port_a, fill=0.5, T_start=T_sink))
-    loop.expose(fill=charge.fill, Q_out=condenser.Q, inventory=charge.inventory, mass=charge.mass)
+    heat_out = loop.add("Q_out", Variable("W"))
+    loop.equation(Eq(heat_out, condenser.Q if is_air_cooled else -condenser.Q))
+    loop.expose(fill=charge.fill, inventory=charge.inventory, mass=charge.mass)
     return loop.compile()
 
 
@@ -72,43 +94,55 @@ def draw(seed: int) -> Loop:
     def spread(low: float, high: float) -> float:
         return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
+    def slope() -> float:
+        return float(random.choice([0, 1, random.uniform()]))
+
     name, branches = FLUIDS[random.integers(len(FLUIDS))], int(random.integers(1, 5))
-    fluid = Fluid(name)
-    bore, height, heated = spread(3e-3, 20e-3), spread(0.2, 3), spread(0.1, 1.5)
-    cooled, fill = spread(0.5, 2) * heated + 0.3, random.uniform(0.3, 0.8)
-    hottest = min(353.15, fluid.T_crit - 18)
-    T_vapour = (
-        random.uniform(hottest - 50, hottest) if hottest > 330 else hottest - random.uniform(0, 15)
-    )
-    lift = random.uniform(4, 20)
-    p = fluid.p_sat(T_vapour)
-    rho_v, h_fg = fluid.rho_v(p), fluid.h_fg(p)
+    has_plates, is_air_cooled = (random.uniform(size=2) < 0.35).tolist()
+    fluid, lift = Fluid(name), random.uniform(4, 20)
+    bore, height, width = spread(3e-3, 20e-3), spread(0.2, 3), spread(0.4e-3, 1.5e-3)
+    heated = spread(0.02, 0.1) if has_plates else spread(0.1, 1.5)
+    cooled = spread(0.1, 0.5) if is_air_cooled else spread(0.5, 2) * heated + 0.3
+    channels, fill = round(spread(10, 60)), random.uniform(0.3, 0.8)
+    coldest = max(263.15, fluid.T_min + 5)
+    T_sink = random.uniform(coldest, max(coldest, min(393.15, fluid.T_crit - 18 - lift)))
+    p = fluid.p_sat(T_sink + lift)
+    rho_v, h_fg, area = fluid.rho_v(p), fluid.h_fg(p), math.pi / 4 * bore**2
     head = min(0.5 * fill * (fluid.rho_l(p) - rho_v) * 9.81 * height, 0.3 * p)
     losses = 0.04 * (heated + height + cooled) / bore + 5
-    most = math.sqrt(2 * rho_v * head / losses) * math.pi / 4 * bore**2 * h_fg
+    perimeter = channels * 8 * width if has_plates else math.pi * bore
+    if has_plates:
+        losses += (0.1 * heated / (1.5 * width) + 1) * (area / (channels * 3 * width**2)) ** 2
+    most = math.sqrt(2 * rho_v * head / losses) * area * h_fg
     # Neither wall may need a flux that boiling or condensation cannot carry.
-    walls = math.pi * bore * min(1e5 * heated, 1e4 * cooled / math.sqrt(branches))
-    load = min(spread(0.03, 0.4) * most, walls)
+    condensing = math.inf if is_air_cooled else 1e4 * math.pi * bore * cooled / math.sqrt(branches)
+    load = min(spread(0.03, 0.4) * most, 1e5 * perimeter * heated, condensing)
     loads = load * random.uniform(0.4, 1, branches)
+    G = loads.sum() / lift * 2
     values = {
         "bore": bore,
         "height": height,
         "heated": heated,
-        "incline": float(random.choice([0, 1, random.uniform()])),
+        "incline": slope(),
         "cooled": cooled,
+        "decline": slope(),
+        "width": width,
+        "channels": channels,
+        # Air at 2 m/s, and no less flow area than the riser has.
+        "tubes": math.ceil(max(G / 1200 / 2 / (0.0098 * cooled), branches * area / 17e-6)),
         "fill": fill,
-        "T_sink": T_vapour - lift,
-        "G": loads.sum() / lift * 2,
+        "T_sink": T_sink,
+        "G": G,
     }
-    return Loop(name, branches, values | {f"load{i}": q for i, q in enumerate(loads.tolist())})
+    values |= {f"load{i}": q for i, q in enumerate(loads.tolist())}
+    return Loop(name, branches, has_plates, is_air_cooled, values)
 
 
 def solve(loop: Loop) -> Point:
     """The steady state, with its energy and its mass checked."""
     with warnings.catch_warnings(action="ignore"):
-        point = thermosyphon(loop.fluid, loop.branches).steady(loop.values)
-    load = sum(loop.values[f"load{index}"] for index in range(loop.branches))
-    assert abs(point["Q_out"] + load) < 1e-6 * load
+        point = loop.model.steady(loop.values)
+    assert abs(point["Q_out"] - loop.load) < 1e-6 * loop.load
     assert abs(point["inventory"] - point["mass"]) < 1e-8 * point["mass"]
     return point
 
@@ -116,8 +150,7 @@ def solve(loop: Loop) -> Point:
 def start_up(loop: Loop, progress: Callable[[float], None] | None = None) -> Run:
     """The first five minutes from rest, with the charge checked throughout."""
     with warnings.catch_warnings(action="ignore"):
-        model = thermosyphon(loop.fluid, loop.branches)
-        run = model.simulate(300, loop.values, progress=progress)
+        run = loop.model.simulate(300, loop.values, progress=progress)
     assert abs(run["inventory"] / run["mass"] - 1).max() < 1e-10
     return run
 
@@ -147,7 +180,7 @@ def run(count: int = 500) -> list[Row]:
     times, failed = [], []
     for seed in range(count):
         loop = draw(seed)
-        thermosyphon(loop.fluid, loop.branches)
+        loop.model
         start = time.perf_counter()
         try:
             solve(loop)

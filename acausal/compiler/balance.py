@@ -61,7 +61,8 @@ def imbalance_error(
             "of them a Parameter."
         )
     if sentences:
-        sentences += _unbalanced_components(flat, Counter(label for _, label, _ in equations))
+        counts = Counter(label for _, label, _ in equations)
+        sentences += _unbalanced_components(flat, blocks, counts)
     else:
         sentences.append(
             f"it is over-determined in one place and under-determined in another. These "
@@ -84,9 +85,10 @@ def _names(flat: Flat, quantities: np.ndarray) -> str:
     return listing((name for name in names if not name.endswith(inflow_name(""))), 8)
 
 
-def _unbalanced_components(flat: Flat, written: Counter[str]) -> list[str]:
+def _unbalanced_components(flat: Flat, blocks: list[Block], written: Counter[str]) -> list[str]:
     """A part needs one equation for each own variable, and each flow and stream of its ports."""
-    found = {}
+    found, own_blocks = {}, (block for block in blocks if not block.template.is_wiring)
+    mentioned = {q for block in own_blocks for q in block.quantities.ravel().tolist()}
     for instance, (component, layout) in enumerate(zip(flat.components, flat.layouts, strict=True)):
         contents = component._contents
         if contents.children or any(not isinstance(v, float) for v in contents.values.values()):
@@ -95,6 +97,8 @@ def _unbalanced_components(flat: Flat, written: Counter[str]) -> list[str]:
         own = range(base, base + len(layout.members))
         needed = sum(flat.kinds[q] == 0 and not flat.in_port[q] for q in own)
         needed += sum(len(port._flows) + len(port._streams) for port in layout.ports.values())
+        pairs = ([f"{name}.{part}" for part in p._optional] for name, p in layout.ports.items())
+        needed += sum(any(base + layout.index[n] in mentioned for n in pair) for pair in pairs)
         has = written[flat.label(instance)]
         if has != needed:
             found[type(component)] = (

@@ -75,6 +75,9 @@ def branches_in(sides: list[Expr], conditions: list[Expr], lower: Lowering) -> l
             is_kink = branch.role == Role.CONDITION and node not in can_jump
             found.append(branch._replace(role=Role.KINK) if is_kink else branch)
     for node in nodes(conditions, in_sides.__contains__):
+        # A comparison of a `no_event` value is tested at steps' ends and output times only.
+        if isinstance(node, Relational) and any(isinstance(side, NoEvent) for side in node.args):
+            continue
         found += [branch for branch in _branches_at(node, lower) if branch.role != Role.KINK]
     return found
 

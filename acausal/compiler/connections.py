@@ -46,12 +46,16 @@ def end_name(flat: Flat, end: End) -> str:
     return f"{path}.{end.port}" if path else end.port
 
 
+def junction_label(flat: Flat, ends: list[End]) -> str:
+    names = listing((end_name(flat, end) for end in ends), 4)
+    return f"connect({names})" if len(ends) > 1 else f"unconnected {names}"
+
+
 def connect(flat: Flat, junctions: list[list[End]], wiring: Wiring) -> None:
     """Add the equations of every junction."""
     for ends in junctions:
         connector = flat.layouts[ends[0].instance].ports[ends[0].port]
-        names = listing((end_name(flat, end) for end in ends), 4)
-        label = f"connect({names})" if len(ends) > 1 else f"unconnected {names}"
+        label = junction_label(flat, ends)
         if len(ends) > 1 and connector._streams:
             _check_media(flat, ends, label)
         _junction(flat, ends, connector, label, wiring)

@@ -26,6 +26,7 @@ from acausal.compiler.formulas import Formulas
 from acausal.compiler.heights import Heights
 from acausal.compiler.index_reduction import Reduction
 from acausal.compiler.kernel import Kernel, Part, Stack
+from acausal.compiler.optional_pairs import connect_optional
 from acausal.compiler.parameters import Parameters
 from acausal.compiler.starts import Starts
 from acausal.compiler.statements import Statements
@@ -69,6 +70,7 @@ class Program:
         self.initial = self._stack("initial", lambda t: t.initial, lambda e: e.residual)
         self.guards = self._checks(warn=False)
         self.cautions = self._checks(warn=True)
+        self.final_cautions = self._checks(warn="at end")
         self.unread = Stack(
             [self.addresses.part(v.unread(), b, v.unread_slots) for b, v in self.variants]
         )
@@ -93,6 +95,7 @@ class Program:
         connect(flat, self.junctions, wiring)
         self.driven, drives = drive_inputs(flat, families, wiring)
         written = [family.block(given, template_of(given)) for family, given in stated + drives]
+        connect_optional(flat, self.junctions, written, wiring)
         wired = wiring.blocks()
         self.circuits = Circuits(flat, written + wired)
         formulas = Formulas(flat, self.circuits, totals)
@@ -198,7 +201,7 @@ class Program:
                 parts.append(self.addresses.part(variant.kernel(key, outputs), block, chosen))
         return Stack(parts)
 
-    def _checks(self, warn: bool) -> Stack:
+    def _checks(self, warn: bool | str) -> Stack:
         return self._stack(
             f"checks {warn}", lambda t: [c for c in t.checks if c.warn == warn], lambda c: c.fails
         )

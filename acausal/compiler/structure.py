@@ -12,10 +12,22 @@ from scipy.sparse import csgraph
 
 
 def matching(incidence: sparse.csr_array) -> np.ndarray:
-    """For each row its matched column, or -1."""
-    if 0 in incidence.shape:
-        return np.full(incidence.shape[0], -1)
-    return csgraph.maximum_bipartite_matching(sparse.csr_matrix(incidence), perm_type="column")
+    """For each row, the column matched to it, or -1.
+
+    Found as a flow, since SciPy's bipartite matching takes exponential time on a long channel.
+    """
+    (height, width), entries = incidence.shape, incidence.tocoo()
+    rows, columns = np.arange(height), height + np.arange(width)
+    source, sink = height + width, height + width + 1
+    tails = np.concatenate([np.full(height, source), entries.row, columns]).astype(np.int32)
+    heads = np.concatenate([rows, height + entries.col, np.full(width, sink)]).astype(np.int32)
+    links = np.ones(len(tails), np.int32), (tails, heads)
+    network = sparse.csr_array(links, shape=(sink + 1, sink + 1))
+    flows = csgraph.maximum_flow(network, source, sink).flow.tocoo()
+    is_pair = (flows.data > 0) & (flows.row < height)
+    matched = np.full(height, -1)
+    matched[flows.row[is_pair]] = flows.col[is_pair] - height
+    return matched
 
 
 def inverse(column_of: np.ndarray, columns: int) -> np.ndarray:

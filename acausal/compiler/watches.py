@@ -32,7 +32,7 @@ class Check:
     fails: SX
     values: list[SX]
     describe: Callable[..., str]
-    warn: bool
+    warn: bool | str
     topic: Any
 
 

@@ -23,6 +23,18 @@ def inflow_name(stream: str) -> str:
     return f"{stream}_in_stream"
 
 
+def _optional_pair(connector: str, variables: dict[str, Variable]) -> tuple[str, ...]:
+    names = [name for name, variable in variables.items() if variable.optional]
+    flows = [name for name in names if isinstance(variables[name], Flow)]
+    potentials = [name for name in names if not isinstance(variables[name], Flow | Stream)]
+    if names and (len(names), len(potentials), len(flows)) != (2, 1, 1):
+        raise ModelError(
+            f"{connector} has {' and '.join(names)} as optional. "
+            "Make one Variable and one Flow optional, or none."
+        )
+    return *potentials, *flows
+
+
 class Connector:
     """A port. Joined ports share each `Variable`, sum each `Flow` to zero and mix each `Stream`.
 
@@ -33,6 +45,8 @@ class Connector:
     _flows: ClassVar[list[str]] = []
     _streams: ClassVar[list[str]] = []
     _potentials: ClassVar[list[str]] = []
+    _optional: ClassVar[tuple[str, ...]] = ()
+    """The potential and the flow that a component may leave out. Neither is listed above."""
 
     def __init__(self, *, medium: str | None = "fluid", doc: str = "") -> None:
         self._medium = medium
@@ -45,9 +59,11 @@ class Connector:
             if not isinstance(found, Variable):
                 raise ModelError(f"{cls.__name__}.{name}: a connector holds only variables.")
         variables = declared(cls, Variable)
-        cls._flows = [name for name, v in variables.items() if isinstance(v, Flow)]
-        cls._streams = [name for name, v in variables.items() if isinstance(v, Stream)]
-        cls._potentials = [name for name in variables if name not in cls._flows + cls._streams]
+        cls._optional = _optional_pair(cls.__name__, variables)
+        required = {name: v for name, v in variables.items() if not v.optional}
+        cls._flows = [name for name, v in required.items() if isinstance(v, Flow)]
+        cls._streams = [name for name, v in required.items() if isinstance(v, Stream)]
+        cls._potentials = [name for name in required if name not in cls._flows + cls._streams]
         if cls._streams and len(cls._flows) != 1:
             raise ModelError(
                 f"{cls.__name__} has a Stream and {len(cls._flows)} Flow variables. "

@@ -100,6 +100,9 @@ class Variable(Declaration):
     `start` is a state's initial value, or any other variable's first guess. `nominal` is its
     usual size. Each is a value or a function of the component, such as `lambda self: self.T0`.
     The solver keeps between `min` and `max`, and refuses a result beyond them.
+
+    A connector may have one `optional` pair of a `Variable` and a `Flow`. Where a component's
+    equations mention neither, nothing of that flow passes its port.
     """
 
     def __init__(
@@ -110,9 +113,11 @@ class Variable(Declaration):
         nominal: Any = None,
         min: Any = None,
         max: Any = None,
+        optional: bool = False,
         doc: str = "",
     ) -> None:
         super().__init__(unit, min, max, doc)
+        self.optional = optional
         self.start = start
         self.nominal = nominal
 

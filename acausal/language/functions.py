@@ -211,9 +211,11 @@ def constant(text: str) -> Expr:
 
 
 def range_message(value: float, low: float, high: float, quantity: str, source: str) -> str:
+    start = "up" if low == -math.inf else f"{low:.4g}"
+    end = "or more" if high == math.inf else f"to {high:.4g}"
     return (
         f"{quantity} = {value:.4g} is outside the range of {source}, "
-        f"{low:.4g} to {high:.4g}; the result is an extrapolation."
+        f"{start} {end}; the result is an extrapolation."
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import sympy
 from sympy.logic.boolalg import Boolean
@@ -60,12 +60,17 @@ class Assert:
     """A condition that every result must meet; with `warn`, one that it should meet.
 
     Keywords are expressions whose SI values fill the message's `{fields}`. A condition on
-    parameters and inputs alone is checked before the solve, and raises ModelError.
+    parameters and inputs alone is checked before the solve, and raises ModelError. With
+    `warn="at end"`, only a steady state and the end of a run are tested.
     """
 
-    def __init__(self, holds: Any, message: str, /, *, warn: bool = False, **values: Any) -> None:
+    def __init__(
+        self, holds: Any, message: str, /, *, warn: bool | Literal["at end"] = False, **values: Any
+    ) -> None:
         self.holds = condition(holds, "Assert")
         self.message = message
+        if isinstance(warn, str) and warn != "at end":
+            raise ModelError(f'Assert got warn={warn!r}. Give True, False or "at end".')
         self.warn = warn
         self.values = {name: expression(value, "Assert") for name, value in values.items()}
 

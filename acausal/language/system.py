@@ -97,7 +97,7 @@ class System(Component):
 
 
 def _signature(port: Connector) -> Any:
-    dimensions = {name: variable.dimension for name, variable in port._variables.items()}
+    dimensions = {name: v.dimension for name, v in port._variables.items() if not v.optional}
     return dimensions, port._flows, port._streams
 
 

@@ -208,7 +208,8 @@ class Inspector:
                 ends = [*points, ends[1]][first : first + 2]
             return ends
 
-        if not happened(late[1][None])[0]:
+        # A mended row is exact only to the tolerance, which may be all that breaks a limit.
+        if not happened(late[1][None])[0] or self._monitor.violated(late[1][None])[0]:
             late = late[0], solved(np.array([late[0]]))[0]
         span = late[0] - early[0]
         cuts = 31 if len(late[1]) < 1_000 else 1

@@ -90,6 +90,14 @@ class Monitor:
     def note_cautions(self, values: np.ndarray) -> None:
         self.require_finite(values, "")
         self.note_rows(values[None], [None])
+        self.note_end(values)
+
+    def note_end(self, values: np.ndarray, when: str = "") -> None:
+        stack = self.program.final_cautions
+        for row in np.flatnonzero(stack(values)).tolist() if stack.size else ():
+            part, _, output = stack.locate(row)
+            if (topic := part.outputs[output].topic) not in self._topics:
+                self.note([self._describe(stack, row, values, when)], topic)
 
     def note_rows(self, rows: np.ndarray, times: Any) -> None:
         """Warn of each range that is left in some rows of values, at the first of their times."""

@@ -37,6 +37,7 @@ _MOST_STAGES = 40
 _MOST_SETTINGS = 10
 _LONGEST_STEP = 1e10
 _FINE_MESH = 300
+_TRACE = 1e-4
 # A march is given up when its clock has not doubled in this many steps.
 _PATIENCE = 100
 
@@ -231,6 +232,7 @@ class Steady:
         yield lambda: self._march(rest, 1e-2, 4.0)
         if assisted:
             yield lambda: self._wean(rest, 30.0, 1e-2)
+            yield lambda: self._wean(rest, _TRACE, 1.0)
         self.values[: self.size] = rest
         with contextlib.suppress(SolverError):
             make_consistent(self.dae, self.values)
@@ -250,6 +252,8 @@ class Steady:
                 if shrink < 0.7 and goal:
                     values[: self.size], shrink = near, shrink**0.5
                     continue
+                # A trace of assistance may still damp the way.
+                values[self._assistance] = goal = goal or _TRACE * (level > _TRACE)
                 self._march(near, 10.0, 4.0)
             level, shrink = goal, max(0.05, shrink**1.5)
             if not level:

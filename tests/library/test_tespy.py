@@ -35,7 +35,8 @@ def tespy_line():
         inlet, outlet = ude.conns
         p = (inlet.p.val_SI + outlet.p.val_SI) / 2
         v_in, v_out = (v_mix_ph(p, end.h.val_SI, end.fluid_data) for end in ude.conns)
-        drop = G**2 * (DARCY * LENGTH / CELLS / BORE * v_out / 2 + v_out - v_in)
+        v_middle = v_mix_ph(p, (inlet.h.val_SI + outlet.h.val_SI) / 2, inlet.fluid_data)
+        drop = G**2 * (DARCY * LENGTH / CELLS / BORE * v_middle / 2 + v_out - v_in)
         return inlet.p.val_SI - outlet.p.val_SI - drop
 
     def unknowns(ude):

@@ -18,6 +18,8 @@ from acausal_library.correlations.boiling import (
     tube_boiling,
 )
 from acausal_library.correlations.condensation import chato, shah, tube_condensation
+from acausal_library.correlations.critical_flux import katto_ohno, tube_critical_flux
+from acausal_library.correlations.drift import Drift, wallis_drift
 from acausal_library.correlations.fins import fin_efficiency, kim_bullard_fanning, kim_bullard_j
 from acausal_library.correlations.losses import sudden_contraction, sudden_expansion
 from acausal_library.correlations.plates import (
@@ -42,12 +44,15 @@ from acausal_library.correlations.state import Duct, FlowState, Phase
 from acausal_library.correlations.two_phase_friction import (
     friedel,
     homogeneous_friction,
+    kim_mudawar_friction,
     muller_steinhagen_heck,
+    two_phase_friction,
 )
 from acausal_library.correlations.void import homogeneous_void, thom, zivi
 
 __all__ = [
     "ConstantDryout",
+    "Drift",
     "Duct",
     "FlowState",
     "Phase",
@@ -64,6 +69,7 @@ __all__ = [
     "kim_bullard_j",
     "kim_mudawar",
     "kim_mudawar_dryout",
+    "kim_mudawar_friction",
     "laminar_fRe",
     "laminar_friction",
     "laminar_nusselt",
@@ -76,10 +82,14 @@ __all__ = [
     "sudden_contraction",
     "sudden_expansion",
     "thom",
+    "katto_ohno",
+    "tube_critical_flux",
     "tube_boiling",
     "tube_condensation",
     "tube_friction",
     "tube_heat_transfer",
+    "two_phase_friction",
+    "wallis_drift",
     "yan_lin",
     "yan_lin_friction",
     "zivi",

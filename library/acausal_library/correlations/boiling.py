@@ -14,7 +14,7 @@ from acausal_library.correlations.state import FlowState, Value
 
 def cooper(state: FlowState) -> Value:
     """W/(m² K) of nucleate pool boiling on a surface of 1 µm roughness (Cooper 1984)."""
-    reduced = state.reduced_pressure
+    reduced = valid(state.reduced_pressure, None, 0.9, "the reduced pressure", "Cooper's boiling")
     pressure = reduced**0.12 * (-log(reduced) / math.log(10)) ** -0.55
     h = 55 * pressure * state.heat_flux**0.67 / sqrt(1000 * state.molar_mass)
     return empirical(h, "W/(m^2*K)")
@@ -26,7 +26,10 @@ def tube_boiling(state: FlowState) -> Value:
     It tends to Cooper's pool boiling at no flow, and never falls below laminar liquid flow.
     """
     liquid, Pr = state.liquid, state.liquid.Pr
-    conduction = liquid.k / state.duct.diameter
+    bore = valid(
+        state.duct.diameter, None, 0.032, "the diameter in m", "Liu and Winterton's boiling"
+    )
+    conduction = liquid.k / bore
     Re = smooth_abs(state.Re_lo, 1.0)
     enhancement = (1 + state.x * Pr * (liquid.rho / state.vapour.rho - 1)) ** 0.35
     nucleate = cooper(state) / conduction / (1 + 0.055 * enhancement**0.1 * Re**0.16)
@@ -69,7 +72,9 @@ def kim_mudawar_dryout(state: FlowState) -> Value:
     """The quality at which dry-out begins (Kim and Mudawar 2013), held within 0.2 to 0.95."""
     Re, We, Bo = _held_flow(state)
     densities = state.vapour.rho / state.liquid.rho
-    x = 1.4 * We**0.03 * state.reduced_pressure**0.08
+    source = "Kim and Mudawar's dry-out quality"
+    reduced = valid(state.reduced_pressure, None, 0.78, "the reduced pressure", source)
+    x = 1.4 * We**0.03 * reduced**0.08
     x -= 15 * Bo**0.15 * (We / Re) ** 0.35 * densities**0.06
     return smooth_min(smooth_max(x, 0.2, 0.03), 0.95, 0.03)
 

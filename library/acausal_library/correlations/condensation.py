@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from acausal.math import empirical, maximum, smooth_abs, sqrt
+from acausal.math import empirical, maximum, smooth_abs, sqrt, valid
 from acausal_library.correlations._ends import liquid_share, soft_power
 from acausal_library.correlations.single_phase import dittus_boelter, laminar_nusselt
 from acausal_library.correlations.state import GRAVITY, FlowState, Value
@@ -19,7 +19,10 @@ def _chato_nusselt(state: FlowState) -> Value:
 
 def _shah_nusselt(state: FlowState) -> Value:
     wet = liquid_share(state.x)
-    shear = 3.8 * soft_power(state.x, 0.76) * wet**0.04 * state.reduced_pressure**-0.38
+    reduced = valid(
+        state.reduced_pressure, None, 0.44, "the reduced pressure", "Shah's condensation"
+    )
+    shear = 3.8 * soft_power(state.x, 0.76) * wet**0.04 * reduced**-0.38
     return dittus_boelter(smooth_abs(state.Re_lo, 1.0), state.liquid.Pr) * (wet**0.8 + shear)
 
 
@@ -36,8 +39,9 @@ def shah(state: FlowState) -> Value:
 def tube_condensation(state: FlowState) -> Value:
     """W/(m² K) at any flow: the fourth-power sum of Shah's, Chato's and the laminar liquid's.
 
-    Chato's is scaled by Zivi's void fraction, so that a flooded tube has the liquid's value.
+    Chato's is scaled by the void, or else Zivi's, so that a flooded tube has the liquid's value.
     """
-    drained = zivi(state.x, state.liquid, state.vapour) * _chato_nusselt(state)
+    void = zivi(state.x, state.liquid, state.vapour) if state.void is None else state.void
+    drained = void * _chato_nusselt(state)
     total = _shah_nusselt(state) ** 4 + drained**4 + laminar_nusselt(state.duct.aspect) ** 4
     return sqrt(sqrt(total)) * state.liquid.k / state.duct.diameter

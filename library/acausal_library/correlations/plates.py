@@ -74,6 +74,7 @@ def _equivalent_flow(state: FlowState) -> Value:
 def yan_lin(state: FlowState) -> Value:
     """W/(m² K) of condensation (Yan, Lio and Lin 1999), no less than laminar liquid flow."""
     Re_eq = smooth_abs(state.Re_lo, 1e-3) * _equivalent_flow(state)
+    Re_eq = valid(Re_eq, None, 2e4, "the equivalent Re", "Yan, Lio and Lin's condensation")
     Nu = 4.118 * Re_eq**0.4 * state.liquid.Pr ** (1 / 3)
     return _floored(Nu) * state.liquid.k / state.duct.diameter
 

@@ -48,7 +48,8 @@ class FlowState:
     """A saturated flow.
 
     `G` is the mass flux, positive; `x` the quality, 0 to 1; `q` the heat flux into the fluid, of
-    either sign; `molar_mass` is in kg/mol.
+    either sign; `molar_mass` is in kg/mol. A cell also gives its `void`, which in slow flow
+    does not follow from the quality.
     """
 
     G: Value
@@ -62,6 +63,7 @@ class FlowState:
     h_fg: Value
     duct: Duct
     molar_mass: Value
+    void: Value = None
 
     @property
     def reduced_pressure(self) -> Value:

@@ -19,7 +19,7 @@ class ColdPlate(PortChannel):
 
     Heat comes from `load`, from the `case` port, or both. The case is at one temperature, and
     reaches every cell's wall through its share of `R_case`. All channels carry the same flow, and
-    all four of their sides are fully effective. There is no critical heat flux at low quality.
+    all four of their sides are fully effective.
     """
 
     cells = Option(6, min=1, max=MOST_CELLS)

@@ -4,7 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from acausal import Eq, Option, Parameter, Statement, Variable
-from acausal_library.correlations import friedel, thom, tube_condensation, tube_heat_transfer
+from acausal_library.correlations import (
+    thom,
+    tube_condensation,
+    tube_heat_transfer,
+    two_phase_friction,
+    wallis_drift,
+)
 from acausal_library.fluid import FluidSystem
 from acausal_library.fluid.pipe import MOST_CELLS
 
@@ -15,8 +21,9 @@ class Condenser(FluidSystem):
     cells = Option(10, min=1, max=MOST_CELLS)
     condensation = Option(tube_condensation, doc="f(state) -> W/(m² K)")
     convection = Option(tube_heat_transfer, doc="single phase, f(G, phase, duct) -> W/(m² K)")
-    friction = Option(friedel, doc="two-phase friction, f(state) -> Pa/m")
+    friction = Option(two_phase_friction, doc="two-phase friction, f(state) -> Pa/m")
     void = Option(thom, doc="void fraction, f(x, liquid, vapour)")
+    drift = Option(wallis_drift, doc="f(liquid, vapour, sigma, duct) -> Drift; None for no drift")
 
     length = Parameter("m", positive=True, doc="of one tube")
     rise = Parameter("m", default=0, doc="height of port_b above port_a")
@@ -26,7 +33,7 @@ class Condenser(FluidSystem):
     subcooling = Variable("delta_K", doc="of the fluid at port_b")
 
     def _channel_values(self) -> dict[str, Any]:
-        closures = "condensation", "convection", "friction", "void"
+        closures = "condensation", "convection", "friction", "void", "drift"
         names = "fluid", "cells", "length", "rise", "K", *closures
         return {name: getattr(self, name) for name in names}
 

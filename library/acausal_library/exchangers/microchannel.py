@@ -6,9 +6,18 @@ from typing import Any
 
 from acausal import Eq, Input, Option, Parameter, Statement, Variable
 from acausal.math import constant, maximum, minimum
-from acausal_library.correlations import Duct, friedel, kim_mudawar, kim_mudawar_dryout, thom
+from acausal_library.correlations import (
+    Duct,
+    kim_mudawar,
+    kim_mudawar_dryout,
+    thom,
+    tube_critical_flux,
+    two_phase_friction,
+    wallis_drift,
+)
 from acausal_library.exchangers.louvred_fins import AirStrip, LouvredFins
 from acausal_library.fluid import Channel, FluidSystem, Header, HeatedCell
+from acausal_library.fluid.heated_cell import CAVITY
 from acausal_library.fluid.pipe import MOST_CELLS
 
 _ALUMINIUM = constant("2.43e6 J/(m^3*K)")
@@ -41,14 +50,16 @@ class MicroChannelEvaporator(FluidSystem):
     """Flat multi-port aluminium tubes between two headers, with air crossing louvred fins.
 
     `port_a` feeds the lower header. All tubes carry the same flow, the air is spread evenly, and
-    the webs between ports are fully effective. The correlations are those of Zeng et al. (2020).
+    the webs between ports are fully effective. Boiling and void are as in Zeng et al. (2020).
     """
 
     cells = Option(16, min=1, max=MOST_CELLS)
     boiling = Option(kim_mudawar, doc="f(state) -> W/(m² K)")
     dryout = Option(kim_mudawar_dryout, doc="f(state) -> quality")
-    friction = Option(friedel, doc="two-phase friction, f(state) -> Pa/m")
+    critical_flux = Option(tube_critical_flux, doc="f(state, length, subcooling) -> W/m²")
+    friction = Option(two_phase_friction, doc="two-phase friction, f(state) -> Pa/m")
     void = Option(thom, doc="void fraction, f(x, liquid, vapour)")
+    drift = Option(wallis_drift, doc="f(liquid, vapour, sigma, duct) -> Drift; None for no drift")
 
     T_air = Input("K", positive=True, doc="inlet air")
     V_air = Input("m^3/s", min=0, doc="air flow")
@@ -67,6 +78,7 @@ class MicroChannelEvaporator(FluidSystem):
     header_diameter = Parameter("m", default="20 mm", positive=True)
     inlet_diameter = Parameter("m", default="12 mm", positive=True)
     outlet_diameter = Parameter("m", default="16 mm", positive=True)
+    cavity = Parameter("m", default=CAVITY, positive=True, doc="radius of the nucleation sites")
     port_width = Parameter(
         "m",
         default=lambda self: (
@@ -96,14 +108,21 @@ class MicroChannelEvaporator(FluidSystem):
         ports = self.tubes * (self.webs + 1)
         open_area = ports * self.port_width * self.port_height
         solid = thickness + self.fin_height * fins.fin_thickness / self.fin_pitch
-        flow = {"fluid": self.fluid, "friction": self.friction, "void": self.void}
+        flow = {
+            "fluid": self.fluid,
+            "friction": self.friction,
+            "void": self.void,
+            "drift": self.drift,
+        }
         channel = PortChannel(
             cells=self.cells,
             boiling=self.boiling,
             dryout=self.dryout,
+            critical_flux=self.critical_flux,
             length=self.length,
             rise=self.rise,
             count=ports,
+            cavity=self.cavity,
             width=self.port_width,
             height=self.port_height,
             C_wall=_ALUMINIUM * self.length * (self.tubes * self.tube_width * solid - open_area),
@@ -121,6 +140,7 @@ class MicroChannelEvaporator(FluidSystem):
             self.add("outlet", Header(area_a=channel.area, area_b=outlet, **flow)),
             self.port_b,
         )
+        self.expose(dryout_margin=channel.dryout_margin)
         stream = {"T_dew": fins.T_dew, "C": fins.C, "effectiveness": fins.effectiveness}
         strips = (AirStrip(share=1 / self.cells, T_in=self.T_air, **stream) for _ in channel.heat)
         for strip, wall in zip(self.add("air", strips), channel.heat, strict=True):

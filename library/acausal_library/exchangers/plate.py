@@ -11,6 +11,7 @@ from acausal_library.correlations import (
     plate_friction,
     plate_heat_transfer,
     thom,
+    wallis_drift,
     yan_lin,
     yan_lin_friction,
 )
@@ -59,6 +60,7 @@ class PlateCondenser(FluidSystem):
     convection = Option(plate_heat_transfer, doc="single phase, f(G, phase, duct) -> W/(m² K)")
     friction = Option(yan_lin_friction, doc="two-phase friction, f(state) -> Pa/m")
     void = Option(thom, doc="void fraction, f(x, liquid, vapour)")
+    drift = Option(wallis_drift, doc="f(liquid, vapour, sigma, duct) -> Drift; None for no drift")
 
     coolant_a = FluidPort(medium="coolant")
     coolant_b = FluidPort(medium="coolant")
@@ -102,6 +104,7 @@ class PlateCondenser(FluidSystem):
             condensation=self.condensation,
             friction=self.friction,
             void=self.void,
+            drift=self.drift,
             length=self.length,
             rise=self.rise,
             surface=surface,

@@ -2,53 +2,53 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-from acausal import (
-    Assert,
-    Eq,
-    Input,
-    Option,
-    Parameter,
-    Share,
-    Statement,
-    Variable,
-    circuit_mean,
-    der,
-    homotopy,
-    stream_flow,
+from acausal import Assert, Eq, Input, Option, Parameter, Share, Statement, Variable, der, homotopy
+from acausal.math import absolute, constant, maximum, minimum, smooth_step, sqrt
+from acausal_library.correlations import (
+    Duct,
+    FlowState,
+    two_phase_friction,
+    wallis_drift,
 )
-from acausal.math import absolute, constant, maximum, minimum, sqrt, where
-from acausal_library.correlations import Duct, FlowState, Phase, friedel, thom
-from acausal_library.fluid.port import (
-    GRAVITY,
-    FluidComponent,
-    FluidPort,
-    rest_enthalpy,
-    rest_pressure,
-)
+from acausal_library.fluid.flowing import FlowingStorage
+from acausal_library.fluid.port import GRAVITY, FluidPort
+from acausal_library.fluid.separation import Separation, lean
+from acausal_library.fluid.storage import Contents
 
 # Correlations see at least this mass flux, at which every flow is laminar.
 CREEPING_FLUX = constant("1e-3 kg/(m^2*s)")
 # A steady solve may begin as if every cell ran downhill, which sets the fluid circulating.
 _STARTING_SLOPE = 0.2
+# And with its cells slow to fill, so that it need not follow the collapse of each pocket of vapour.
+_STARTING_DAMPING = constant("100 s")
+# Under vacuum, an outflow turns from vapour to liquid within 0.01 kg/(m² s). No iteration can
+# follow that on the instant's flow, so the phases part by a flow that lags this much.
+_SETTLING = constant("0.5 s")
+# The liquid's density over the vapour's at which half of the damping acts.
+_HALF_DAMPED = 1000
 
 
-class Cell(FluidComponent):
+class Cell(FlowingStorage):
     """A length of duct that holds liquid, vapour or both, in equilibrium, and takes no heat.
 
-    Mass and energy are stored, and fluid leaves in the cell's state through either port. The
-    vapour slips past the liquid by the `void` correlation, but does not rise through it when the
-    flow stops. Momentum is quasi-static. `p` is the pressure at the cell's top, where a free
-    surface would be; at its centre, a tall cell of low-pressure fluid would have several states.
-    Flashing does not accelerate the flow, so the cell is not valid near the speed of sound.
+    In fast flow the vapour slips past the liquid by the `void` correlation. In slow flow gravity
+    parts them by `drift`: vapour leaves first at the top and liquid at the bottom, and the two
+    pass each other up to the flooding limit. A falling film rests on the wall and gives no head.
+
+    Momentum is quasi-static. `p` is the pressure at the cell's top, where a free surface would
+    be; at its centre, a tall cell of low-pressure fluid would have several states. `h`, `x` and
+    `T` are those of the outflow. Flashing does not accelerate the flow, so the cell is not valid
+    near the speed of sound.
+
+    `damping` is numerical, and leaves steady states alone: a level that moves meets the head that
+    it would gain in that time. It acts in full only under vacuum, where it also hides geysering.
     """
 
-    friction = Option(friedel, doc="two-phase friction, f(state) -> Pa/m")
-    void = Option(thom, doc="void fraction, f(x, liquid, vapour)")
-
-    port_a = FluidPort()
-    port_b = FluidPort()
+    friction = Option(two_phase_friction, doc="two-phase friction, f(state) -> Pa/m")
+    drift = Option(wallis_drift, doc="f(liquid, vapour, sigma, duct) -> Drift; None for no drift")
 
     length = Parameter("m", positive=True)
     diameter = Parameter("m", positive=True, doc="hydraulic diameter")
@@ -58,18 +58,17 @@ class Cell(FluidComponent):
     rise = Input("m", default=0, doc="height of port_b above port_a")
     K = Parameter("1", default=0, min=0, doc="sum of local loss coefficients")
     volume = Parameter("m^3", default=lambda self: self.area * self.length, positive=True)
+    damping = Parameter("s", default=3, min=0, doc="of the cell's filling and emptying")
 
-    p = Variable("Pa", start=lambda self: rest_pressure(self.port_a))
-    h = Variable("J/kg", start=lambda self: self._rest_enthalpy(), doc="flowing enthalpy")
-    # Five times what liquid would hold: tighter tolerances only resolve sloshing between cells.
-    M = Variable("kg", nominal=lambda self: constant("5e3 kg/m^3") * self.volume, doc="mass")
-    U = Variable("J", nominal=lambda self: constant("1e9 J/m^3") * self.volume, doc="energy")
+    G_settled = Variable(
+        "kg/(m^2*s)", start=0, nominal=5e4, doc="the lagging mass flux by which the phases part"
+    )
+    h = Variable("J/kg", doc="flowing enthalpy")
     dp_friction = Variable("Pa", doc="friction and local losses")
     dp_gravity = Variable("Pa")
     m_flow = Variable("kg/s", doc="mean flow from port_a to port_b")
-    T = Variable("K")
     x = Variable("1", doc="quality: below 0 if subcooled, above 1 if superheated")
-    alpha = Variable("1", doc="void fraction")
+    x_mean = Variable("1", doc="quality of the flow at the cell's middle, 0 to 1")
     rho = Variable("kg/m^3", doc="mass over volume")
 
     def duct(self) -> Duct:
@@ -85,60 +84,35 @@ class Cell(FluidComponent):
     def heat_flux(self) -> Any:
         return constant("0 W/m^2")
 
-    def _phases(self, p: Any, h: Any) -> tuple[Phase, Phase]:
-        f = self.fluid
-        return (
-            Phase(f.rho_liquid(p, h), f.mu_liquid(p, h), f.k_liquid(p, h), f.cp_liquid(p, h)),
-            Phase(f.rho_vapour(p, h), f.mu_vapour(p, h), f.k_vapour(p, h), f.cp_vapour(p, h)),
-        )
+    def outflow_gain(self, held: Contents, x_out: Any) -> Any:
+        """The enthalpy that the flow gains from the cell's middle to its outlet."""
+        return constant("0 J/kg")
 
-    def _slip_volume(self, liquid: Phase, vapour: Phase) -> Any:
-        """The slip ratio times rho_v / rho_l."""
-        return 1 / self.void(0.5, liquid, vapour) - 1
-
-    def _rest_enthalpy(self) -> Any:
-        fluid, p = self.fluid, rest_pressure(self.port_a)
-        void = circuit_mean(self.port_a, "void_rest", "1", -1)
-        carried = void * self._slip_volume(*self._phases(p, fluid.h_l(p)))
-        charged = fluid.h_l(p) + fluid.h_fg(p) * carried / (1 - void + carried)
-        return where(void >= 0, charged, rest_enthalpy(self.port_a, fluid))
+    def separation(self, held: Contents) -> Separation | None:
+        if self.drift is None:
+            return None
+        drift = self.drift(held.liquid, held.vapour, self.fluid.sigma(self.p), self.duct())
+        return Separation(drift, self.alpha, held.quality)
 
     def state(self) -> FlowState:
-        """The flow, for the correlations."""
-        fluid, p, h = self.fluid, self.p, self.h
+        """The flow at the cell's middle, for the correlations."""
         mean_square = (self.port_a.m_flow**2 + self.port_b.m_flow**2) / (2 * self.area**2)
-        return FlowState(
-            sqrt(mean_square + CREEPING_FLUX**2),
-            fluid.x_flow(p, h),
-            self.heat_flux(),
-            p,
-            constant(f"{fluid.p_crit!r} Pa"),
-            *self._phases(p, h),
-            fluid.sigma(p),
-            fluid.h_fg(p),
-            self.duct(),
-            constant(f"{fluid.molar_mass!r} kg/mol"),
-        )
+        G = sqrt(mean_square + CREEPING_FLUX**2)
+        state = self.flow_state(self.contents(), G, self.x_mean, self.heat_flux(), self.duct())
+        return replace(state, void=self.alpha)
 
     def equations(self) -> Iterator[Statement]:
-        a, b, fluid, state = self.port_a, self.port_b, self.fluid, self.state()
-        vapour_density = self.alpha * state.vapour.rho
+        a, b, fluid, held = self.port_a, self.port_b, self.fluid, self.contents()
+        separation = self.separation(held)
+        drifting = 0 if separation is None else a.Q_drift + b.Q_drift
+        yield from self.balances(held, self.heat_in() + drifting)
+        yield from self._outflows(held, separation)
+        yield from self._momentum(held, separation)
         yield Eq(self.T, fluid.T(self.p, self.h))
         yield Eq(self.x, fluid.x(self.p, self.h))
-        yield Eq(self.alpha, self.void(state.x, state.liquid, state.vapour))
-        yield Eq(self.rho, vapour_density + (1 - self.alpha) * state.liquid.rho)
+        yield Eq(self.rho, self.alpha * held.vapour.rho + (1 - self.alpha) * held.liquid.rho)
         yield Eq(self.m_flow, (a.m_flow - b.m_flow) / 2)
-        # Slip leaves less vapour in the cell than in what flows through it.
-        h_stored = self.h + (vapour_density / self.rho - state.x) * state.h_fg
-        yield Eq(self.M, self.rho * self.volume, "stored mass")
-        yield Eq(self.U, self.M * h_stored - self.p * self.volume, "stored energy")
-        yield Eq(der(self.M), a.m_flow + b.m_flow, "mass balance")
-        carried = stream_flow(a.h_outflow) + stream_flow(b.h_outflow)
-        yield Eq(der(self.U), carried + self.heat_in(), "energy balance")
-        yield Eq(a.h_outflow, self.h)
-        yield Eq(b.h_outflow, self.h)
-        yield from self._momentum(state)
-        yield Share(a, volume=self.volume)
+        yield Eq(_SETTLING * der(self.G_settled), self.m_flow / self.area - self.G_settled)
         yield Share(b, elevation=self.rise)
         yield Assert(
             absolute(self.rise) <= 1.000001 * self.length,
@@ -146,14 +120,61 @@ class Cell(FluidComponent):
             ratio=self.rise / self.length,
         )
 
-    def _momentum(self, state: FlowState) -> Iterator[Statement]:
-        a, b = self.port_a, self.port_b
+    def _outflows(self, held: Contents, separation: Separation | None) -> Iterator[Statement]:
+        still = CREEPING_FLUX if separation is None else separation.still
+        x_mean, h = held.quality, self.h_flowing
+        for port, sign in ((self.port_a, -1), (self.port_b, 1)):
+            x, G_out = held.quality, sign * self.G_settled
+            is_outlet = smooth_step(G_out, 0, still)
+            if separation is not None:
+                upward, slenderness = (
+                    sign * lean(self.rise / self.length),
+                    self.length / self.diameter,
+                )
+                x = separation.outflow_quality(upward, G_out)
+                x_mean += is_outlet * (x - held.quality)
+                leaving = separation.counterflow(upward, G_out, slenderness, port.vapour_share)
+                latent = self.area * self.fluid.h_fg(self.p)
+                yield Eq(port.Q_drift, -latent * leaving, "counter-current flow")
+            h_out = held.enthalpy(x) + is_outlet * self.outflow_gain(held, x)
+            h += is_outlet * (h_out - self.h_flowing)
+            yield Eq(port.h_outflow, h_out)
+        yield Eq(self.x_mean, x_mean)
+        yield Eq(self.h, h)
+
+    def falling_flux(self, port: FluidPort) -> Any:
+        """The mass flux that runs out of a port below the cell, alone or against vapour."""
+        sign = 1 if port is self.port_b else -1
+        against = port.Q_drift / (self.area * self.fluid.h_fg(self.p))
+        return maximum(-sign * lean(self.rise / self.length), 0) * (against + sign * self.G_settled)
+
+    def _momentum(self, held: Contents, separation: Separation | None) -> Iterator[Statement]:
+        a, b, state = self.port_a, self.port_b, self.state()
+        slope, x_up, x_down = lean(self.rise / self.length), held.quality, held.quality
+        if separation is not None:
+            x_up = separation.outflow_quality(absolute(slope), self.G_settled)
+            x_down = separation.outflow_quality(-absolute(slope), self.G_settled)
+        # One resistance serves both ports and ways, so that each flow rises with its own drop.
+        state = replace(state, x=x_up)
         local = self.K * state.G / (2 * state.rho_homogeneous)
         resistance = (self.friction(state) / state.G * self.length + local) / self.area
-        yield Eq(self.dp_friction, resistance * self.m_flow)
-        yield Eq(self.dp_gravity, self.rho * GRAVITY * self.rise)
-        weight = self.rho * GRAVITY
-        both = self.acceleration() - homotopy(0, _STARTING_SLOPE * weight * self.length)
-        drop_a, drop_b = (both + resistance * a.m_flow) / 2, (both - resistance * b.m_flow) / 2
-        yield Eq(a.p - self.p, drop_a + weight * maximum(self.rise, 0), "momentum at port_a")
-        yield Eq(self.p - b.p, drop_b + weight * minimum(self.rise, 0), "momentum at port_b")
+        slower = 1 - state.rho_homogeneous / replace(state, x=x_down).rho_homogeneous
+        falls, rises = smooth_step(-slope, 0, 0.01), smooth_step(slope, 0, 0.01)
+        drops, heads = [], []
+        for port, sign in ((a, -1), (b, 1)):
+            forward, density = -sign * port.m_flow, self.rho
+            downhill = falls * maximum(forward, 0) + rises * minimum(forward, 0)
+            drops.append(resistance * (forward - slower * downhill) / 2)
+            if separation is not None:
+                borne = separation.borne(self.falling_flux(port))
+                density -= borne * (held.liquid.rho - held.vapour.rho)
+            heads.append(-sign * density * GRAVITY * maximum(-sign * self.rise, 0))
+        yield Eq(self.dp_friction, sum(drops))
+        yield Eq(self.dp_gravity, sum(heads))
+        push = homotopy(0, _STARTING_SLOPE * self.rho * GRAVITY * self.length)
+        half = (self.acceleration() - push) / 2
+        damping = self.damping / (1 + _HALF_DAMPED * held.vapour.rho / held.liquid.rho)
+        damping += _STARTING_DAMPING * smooth_step(homotopy(0, 1), 0, 1e-4)
+        filling = damping * GRAVITY * (a.m_flow + b.m_flow) / self.area
+        yield Eq(a.p - self.p, drops[0] + heads[0] + half + filling, "momentum at port_a")
+        yield Eq(self.p - b.p, drops[1] + heads[1] + half - filling, "momentum at port_b")

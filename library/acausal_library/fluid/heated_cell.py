@@ -3,21 +3,43 @@
 from collections.abc import Iterator
 from typing import Any
 
-from acausal import Eq, Option, Parameter, Statement, Variable, der
-from acausal.math import clip, constant, maximum, minimum, smooth_max, smooth_min, smooth_step
+from acausal import Eq, Option, Parameter, Statement, Variable, der, in_stream
+from acausal.math import (
+    clip,
+    constant,
+    maximum,
+    minimum,
+    smooth_abs,
+    smooth_max,
+    smooth_min,
+    smooth_step,
+    sqrt,
+)
 from acausal_library.correlations import (
     FlowState,
     Phase,
+    cooper,
+    kim_mudawar,
     kim_mudawar_dryout,
     tube_boiling,
     tube_condensation,
     tube_heat_transfer,
 )
-from acausal_library.fluid.cell import Cell
+from acausal_library.fluid.cell import CREEPING_FLUX, Cell
+from acausal_library.fluid.port import GRAVITY
+from acausal_library.fluid.separation import lean, refinement, wetted_perimeter
+from acausal_library.fluid.storage import Contents
 from acausal_library.thermal import HeatPort
 
 # Below this void fraction, liquid covers more and more of a cold wall.
 _FLOODING_VOID = 0.5
+CAVITY = "0.254 um"
+"""The usual guess for a heat pipe's wall (Chi 1976)."""
+# A liquid of high surface tension leaves larger cavities dry, which caps its onset.
+_HIGHEST_ONSET = constant("5 delta_K")
+# The share of the heat that evaporates at free surfaces while no cavity is active.
+_QUIET_SHARE = 0.02
+_PLAIN_WALLS = tube_boiling, kim_mudawar, cooper
 
 
 class HeatedCell(Cell):
@@ -25,8 +47,16 @@ class HeatedCell(Cell):
 
     The wall passes the larger of two fluxes: single-phase convection, and boiling or condensation
     on its difference from saturation. So subcooled liquid boils on a hot wall, and superheated
-    vapour condenses on a cold one. Boiling fades from the `dryout` quality to dry vapour, and
-    condensation fades as the cell floods. There is no critical heat flux at low quality.
+    vapour condenses on a cold one. Only the `wetted` wall boils: the part that gravity lets the
+    liquid reach, fading from the `dryout` quality to dry vapour. Condensation fades as the cell
+    floods. The wall does not jump to film boiling; a `Channel` warns where it would.
+
+    Until the flow is annular, boiling needs the superheat at which a bubble leaves a `cavity`, up
+    to 5 K, and is fully developed at twice that. There is no hysteresis. A `boiling` function of
+    your own is taken to describe its surface's onset too.
+
+    The contents stand for the cell's middle, and the outflow has taken half of the cell's heat
+    more. That makes a steady state's error second order in the cell's length.
 
     The acceleration drop is that of steady flow with the present heat. It follows with a short
     `lag`, since the recovery of pressure in condensation could leave the flow undetermined.
@@ -46,10 +76,12 @@ class HeatedCell(Cell):
         doc="heated area",
     )
 
+    cavity = Parameter("m", default=CAVITY, positive=True, doc="radius of the nucleation sites")
     lag = Parameter("s", default=0.1, positive=True, doc="lag of the acceleration drop")
 
     dp_acceleration = Variable("Pa", start=0, nominal=1e5)
     Q = Variable("W", nominal=lambda self: constant("1e3 W/m^2") * self.surface, doc="heat taken")
+    wetted = Variable("1", doc="share of the wall that liquid wets")
     htc = Variable("W/(m^2*K)", doc="flux over the wall's difference from the fluid")
 
     def heat_in(self) -> Any:
@@ -61,10 +93,37 @@ class HeatedCell(Cell):
     def heat_flux(self) -> Any:
         return self.Q / self.surface
 
+    def outflow_gain(self, held: Contents, x_out: Any) -> Any:
+        h_fg = self.fluid.h_fg(self.p)
+        flow_squared = self.area**2 * (self.G_settled**2 + CREEPING_FLUX**2)
+        half = self.Q * sqrt(flow_squared) / (2 * sqrt(flow_squared**2 + (self.Q / h_fg) ** 4))
+        # However slow the flow, it leaves no nearer to the wall's temperature than the wall.
+        cp = held.liquid.cp + held.quality * (held.vapour.cp - held.liquid.cp)
+        sensible = cp * smooth_abs(self.heat.T - held.T, constant("0.01 delta_K"))
+        # Nor does it use up a phase, or the outflow would no longer tell what the cell holds.
+        to_boil = sensible + 0.6 * h_fg * (1 - x_out) * held.cleared**2
+        draining = smooth_step(self.stage, 0, 1) - smooth_step(self.stage, 1.8, 2)
+        to_condense = sensible * (1.01 - draining) + 0.6 * h_fg * x_out * smooth_step(
+            2 - self.stage, 0, 0.2
+        )
+        share = maximum(half, 0) / to_boil - minimum(half, 0) / to_condense
+        return refinement() * half / sqrt(sqrt(1 + share**4))
+
     def equations(self) -> Iterator[Statement]:
         yield from super().equations()
-        fluid, p, h, state = self.fluid, self.p, self.h, self.state()
-        bulk = Phase(fluid.rho(p, h), fluid.mu(p, h), fluid.k(p, h), fluid.cp(p, h))
+        held, state = self.contents(), self.state()
+        yield Eq(
+            self.wetted,
+            self.reached(held, state) * (1 - smooth_step(held.quality, self.dryout(state), 1)),
+        )
+        liquid, vapour = held.liquid, held.vapour
+        x = 1 - self.reached(held, state) * (1 - held.quality)
+        bulk = Phase(
+            rho=1 / (x / vapour.rho + (1 - x) / liquid.rho),
+            mu=1 / (x / vapour.mu + (1 - x) / liquid.mu),
+            k=x * vapour.k + (1 - x) * liquid.k,
+            cp=x * vapour.cp + (1 - x) * liquid.cp,
+        )
         single = self.convection(state.G, bulk, state.duct)
 
         def with_phase_change(coefficient: Any, gap: Any) -> Any:
@@ -72,29 +131,72 @@ class HeatedCell(Cell):
             effective = coefficient / (1 + maximum(gap, 0) * coefficient / state.heat_flux)
             return smooth_max(single, effective, 0.2 * single)
 
-        wet = 1 - smooth_step(state.x, self.dryout(state), 1)
         exposed = smooth_step(self.alpha, 0, _FLOODING_VOID)
-        subcooling = fluid.T_sat(p) - self.T
-        heating = with_phase_change(wet * self.boiling(state), subcooling)
+        subcooling = self.fluid.T_sat(self.p) - held.T
+        heating = with_phase_change(self.wetted * self.boiling(state), subcooling)
         cooling = with_phase_change(exposed * self.condensation(state), -subcooling)
+        active = self._nucleation(held, state)
         # Solved for the temperature, this rises with the flux whatever the correlation.
         difference = maximum(state.q, 0) / heating + minimum(state.q, 0) / cooling
-        yield Eq(self.heat.T - self.T, difference, "heat transfer")
+        excess = self.heat.T - held.T
+        yield Eq(excess - (1 - active) * maximum(excess, 0), difference, "heat transfer")
         yield Eq(self.heat.Q_flow, self.Q)
-        yield Eq(self.htc, cooling + (heating - cooling) * smooth_step(state.q, -1e-6, 1e-6))
+        yield Eq(
+            self.htc, cooling + (active * heating - cooling) * smooth_step(state.q, -1e-6, 1e-6)
+        )
         lagging = self._steady_acceleration(state) - self.dp_acceleration
         yield Eq(self.lag * der(self.dp_acceleration), lagging, "acceleration")
 
+    def reached(self, held: Contents, state: FlowState) -> Any:
+        """The share of the wall that gravity lets the liquid reach."""
+        if (separation := self.separation(held)) is None:
+            return 1
+        drift, holdup, upward = separation.drift, 1 - self.alpha, lean(self.rise / self.length)
+        G_vapour = state.G * state.x
+        fed = maximum(self.falling_flux(self.port_a) + self.falling_flux(self.port_b), 0)
+        film = fed * self.diameter / held.liquid.mu
+        needed = separation.pool(G_vapour) / (1 + film)
+        upright = smooth_min((holdup + 1e-4) / (needed + 1e-4), 1, 0.2)
+        lying = wetted_perimeter(self.alpha)
+        speed = (G_vapour / drift.lifting / 2.3) ** 2 + (state.G / drift.falling / 0.6) ** 2
+        stratified = drift.freedom * (1 - smooth_step(speed, 0.1, 1))
+        level = 1 - stratified * (1 - lying)
+        return 1 - refinement() * (1 - level - upward**2 * (upright - level))
+
+    def _nucleation(self, held: Contents, state: FlowState) -> Any:
+        """The share of the developed heat transfer that saturated liquid has at this superheat."""
+        if self.boiling not in _PLAIN_WALLS:
+            return 1
+        liquid, vapour = held.liquid, held.vapour
+        needed = 2 * state.sigma * held.T / (self.cavity * vapour.rho * state.h_fg)
+        lifting = sqrt(GRAVITY * self.diameter * vapour.rho * liquid.rho)
+        # By the vapour that enters: the cell's own would feed back, and make it oscillate.
+        entering = sum(
+            maximum(sign * self.G_settled, 0) * (in_stream(port.h_outflow) - held.h_liquid)
+            for port, sign in ((self.port_a, 1), (self.port_b, -1))
+        )
+        annular = smooth_step(entering / (state.h_fg * lifting), 0.5, 1)
+        holds_bulk = smooth_step(self.stage, -0.02, 0.1) - smooth_step(self.stage, 1.8, 2)
+        onset = (
+            smooth_min(needed, _HIGHEST_ONSET, _HIGHEST_ONSET / 5)
+            * holds_bulk
+            * (1 - annular)
+            * refinement()
+        )
+        superheat, onset = self.heat.T - held.T, onset + constant("1e-3 delta_K")
+        return _QUIET_SHARE + (1 - _QUIET_SHARE) * smooth_step(superheat / onset, 1, 2)
+
     def _steady_acceleration(self, state: FlowState) -> Any:
-        slip_volume = self._slip_volume(state.liquid, state.vapour)
+        slip_volume = 1 / self.void(0.5, state.liquid, state.vapour) - 1
         slip = slip_volume * state.liquid.rho / state.vapour.rho
 
         def momentum_volume(quality: Any) -> Any:
             x = clip(quality, 0, 1)
             return (x + (1 - x) * slip_volume) * (x + (1 - x) / slip) / state.vapour.rho
 
-        entering = self.x - self.Q / (state.G * self.area * state.h_fg)
-        gain = momentum_volume(self.x) - momentum_volume(entering)
+        middle = self.fluid.x(self.p, self.contents().enthalpy(self.x_mean))
+        half = self.Q / (2 * state.G * self.area * state.h_fg)
+        gain = momentum_volume(middle + half) - momentum_volume(middle - half)
         # Real flow chokes before acceleration takes half of its pressure.
         most = maximum(self.p, constant("100 Pa")) / 2
         drop = smooth_max(self.m_flow / self.area * state.G * gain, -most, most / 4)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from acausal import Assert, Component, Eq, Input, Option, Parameter, Statement, Variable, in_stream
-from acausal.math import constant, maximum, minimum, smooth_max
+from acausal.math import constant, maximum, minimum, no_event, smooth_max
 from acausal_library.fluid.curve import Curve, resistance, speed_limits
 from acausal_library.fluid.passage import Passage
 from acausal_library.fluid.port import GRAVITY
@@ -36,7 +36,9 @@ class Pump(_Machine, Passage):
     """
 
     head = Parameter("m", positive=True, doc="at no flow and the rated speed")
+    NPSH = Parameter("m", default=0, min=0, doc="suction head that it needs at the rated speed")
     V_flow = Variable("m^3/s", doc="at the upstream density")
+    suction_margin = Variable("m", doc="the inlet's head above boiling, less `NPSH`")
     work = Variable("J/kg", doc="that forward flow takes")
 
     def __init__(self, **values: Any) -> None:
@@ -59,6 +61,19 @@ class Pump(_Machine, Passage):
         yield Eq(self.power, maximum(m_flow, 0) * self.work)
         yield speed_limits(self.speed)
         quality = self.fluid.x(a.p, in_stream(a.h_outflow))
+        T_in = self.fluid.T(a.p, in_stream(a.h_outflow))
+        p_boiling = self.fluid.p_sat(minimum(T_in, self.fluid.T_sat(a.p)))
+        available = (a.p - p_boiling) / (
+            GRAVITY * self.fluid.rho_liquid(a.p, in_stream(a.h_outflow))
+        )
+        yield Eq(self.suction_margin, available - self.NPSH * self.speed**2)
+        yield Assert(
+            (no_event(self.suction_margin) >= 0) | (quality > 0) | (self.speed < 0.01),
+            "the suction head is {lack:.3g} m less than the pump needs, so it would cavitate. "
+            "Subcool the inlet, or raise its pressure.",
+            warn=True,
+            lack=-self.suction_margin,
+        )
         yield Assert(
             (quality <= 0) | (self.speed < 0.01),
             "vapour enters the pump, at a quality of {quality:.3g}, and would cavitate it. "

@@ -10,6 +10,8 @@ from acausal_library.fluid.port import FluidComponent, FluidPort
 
 # Below this speed a local loss is linear in the flow, which keeps it regular at rest.
 _CREEPING_SPEED = constant("0.01 m/s")
+# Drifting vapour crosses an opening by this conductance: many times a duct's, at flooding.
+DRIFT_CONDUCTANCE = constant("1e8 W/m^2")
 
 
 def local_loss(G: Any, rho_forward: Any, rho_reverse: Any) -> Any:
@@ -19,7 +21,10 @@ def local_loss(G: Any, rho_forward: Any, rho_reverse: Any) -> Any:
 
 
 class Passage(FluidComponent):
-    """A base for level two-ports that store nothing. A subclass relates `dp` to `m_flow`."""
+    """A base for level two-ports that store nothing. A subclass relates `dp` to `m_flow`.
+
+    Vapour and liquid pass each other in it only if it has a `drift_area`.
+    """
 
     port_a = FluidPort()
     port_b = FluidPort()
@@ -34,6 +39,10 @@ class Passage(FluidComponent):
         """What forward flow gains, in J/kg."""
         return 0
 
+    def drift_area(self) -> Any:
+        """The opening through which vapour can drift against liquid, or None."""
+        return None
+
     def equations(self) -> Iterator[Statement]:
         a, b = self.port_a, self.port_b
         yield Eq(a.m_flow, self.m_flow)
@@ -41,6 +50,9 @@ class Passage(FluidComponent):
         yield Eq(self.dp, a.p - b.p)
         yield Eq(a.h_outflow, in_stream(b.h_outflow))
         yield Eq(b.h_outflow, in_stream(a.h_outflow) + self.enthalpy_gain())
+        if (area := self.drift_area()) is not None:
+            yield Eq(a.Q_drift + b.Q_drift, 0)
+            yield Eq(a.Q_drift, DRIFT_CONDUCTANCE * area * (a.vapour_share - b.vapour_share))
 
 
 class LocalLoss(Passage):
@@ -56,6 +68,9 @@ class LocalLoss(Passage):
     def flux(self) -> Any:
         """The mass flux that makes the loss."""
         return self.m_flow / (math.pi / 4 * self.diameter**2)
+
+    def drift_area(self) -> Any:
+        return math.pi / 4 * self.diameter**2
 
     def reverse_factor(self) -> Any:
         """The loss of reversed flow over that of the same flow forward."""
@@ -78,7 +93,9 @@ class Inertia(Passage):
     diameter = Parameter("m", positive=True)
     m_flow = Variable("kg/s", start=0, doc="flow from port_a to port_b")
 
+    def drift_area(self) -> Any:
+        return math.pi / 4 * self.diameter**2
+
     def equations(self) -> Iterator[Statement]:
         yield from super().equations()
-        area = math.pi / 4 * self.diameter**2
-        yield Eq(self.length * der(self.m_flow), area * self.dp, "momentum")
+        yield Eq(self.length * der(self.m_flow), self.drift_area() * self.dp, "momentum")

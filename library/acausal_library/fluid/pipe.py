@@ -4,18 +4,21 @@ import math
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
-from acausal import Eq, Input, Option, Parameter, Statement, System, Variable
-from acausal.math import constant
+from acausal import Assert, Eq, Input, Option, Parameter, Statement, System, Variable, circuit_sum
+from acausal.math import absolute, constant, maximum, no_event
 from acausal_library.correlations import (
-    friedel,
     kim_mudawar_dryout,
     thom,
     tube_boiling,
     tube_condensation,
+    tube_critical_flux,
     tube_heat_transfer,
+    two_phase_friction,
+    wallis_drift,
 )
 from acausal_library.fluid.cell import Cell
-from acausal_library.fluid.heated_cell import HeatedCell
+from acausal_library.fluid.dryout import dryout_margin
+from acausal_library.fluid.heated_cell import CAVITY, HeatedCell
 from acausal_library.fluid.port import FluidComponent, FluidPort, rest_temperature
 from acausal_library.thermal import HeatCapacitor, HeatPort
 
@@ -41,8 +44,9 @@ class Pipe(FluidSystem):
 
     cell_type: ClassVar[type[Cell]] = Cell
     cells = Option(3, min=1, max=MOST_CELLS)
-    friction = Option(friedel, doc="two-phase friction, f(state) -> Pa/m")
-    void = Option(thom, doc="void fraction, f(x, liquid, vapour)")
+    friction = Option(two_phase_friction, doc="two-phase friction, f(state) -> Pa/m")
+    void = Option(thom, doc="void fraction in fast flow, f(x, liquid, vapour)")
+    drift = Option(wallis_drift, doc="f(liquid, vapour, sigma, duct) -> Drift; None for no drift")
 
     length = Parameter("m", positive=True)
     diameter = Parameter("m", positive=True, doc="hydraulic diameter of one passage")
@@ -55,6 +59,7 @@ class Pipe(FluidSystem):
     )
     rise = Input("m", default=0, doc="height of port_b above port_a")
     K = Parameter("1", default=0, min=0, doc="sum of local loss coefficients, such as bends'")
+    damping = Parameter("s", default=3, min=0, doc="of the cells' filling; 0 lets it geyser freely")
 
     def cell_values(self) -> dict[str, Any]:
         """The keywords of each cell. A subclass with another `cell_type` adds its own."""
@@ -62,11 +67,13 @@ class Pipe(FluidSystem):
             "fluid": self.fluid,
             "friction": self.friction,
             "void": self.void,
+            "drift": self.drift,
             "diameter": self.diameter,
             "area": self.area,
             "length": self.length / self.cells,
             "rise": self.rise / self.cells,
             "K": self.K / self.cells,
+            "damping": self.damping,
         }
 
     def build(self) -> None:
@@ -88,6 +95,7 @@ class Channel(Pipe):
     boiling = Option(tube_boiling, doc="f(state) -> W/(m² K)")
     condensation = Option(tube_condensation, doc="f(state) -> W/(m² K)")
     dryout = Option(kim_mudawar_dryout, doc="f(state) -> quality")
+    critical_flux = Option(tube_critical_flux, doc="f(state, length, subcooling) -> W/m²")
 
     surface = Parameter(
         "m^2",
@@ -101,7 +109,9 @@ class Channel(Pipe):
         positive=True,
         doc="the wall's heat capacity; by default copper, a tenth of the bore thick",
     )
+    cavity = Parameter("m", default=CAVITY, positive=True, doc="radius of the nucleation sites")
     Q = Variable("W", doc="heat that the fluid takes")
+    dryout_margin = Variable("1", doc="1 unloaded, 0 at dry-out or the critical heat flux")
 
     def cell_values(self) -> dict[str, Any]:
         return super().cell_values() | {
@@ -109,6 +119,7 @@ class Channel(Pipe):
             "boiling": self.boiling,
             "condensation": self.condensation,
             "dryout": self.dryout,
+            "cavity": self.cavity,
             "surface": self.surface / self.cells,
         }
 
@@ -123,3 +134,29 @@ class Channel(Pipe):
     def equations(self) -> Iterator[Statement]:
         yield from super().equations()
         yield Eq(self.Q, sum(cell.Q for cell in self.cell))
+        yield Eq(self.dryout_margin, dryout_margin(self.cell, self.critical_flux))
+        yield Assert(
+            no_event(self.dryout_margin) > 0,
+            "dry-out: the dryout_margin is {margin:.2g}, so the wall is past its critical heat "
+            "flux or has no liquid, and may be far hotter than computed. Lower the load, or "
+            "raise the flow or the charge.",
+            warn=True,
+            margin=self.dryout_margin,
+        )
+        yield self._forwards()
+
+    def _forwards(self) -> Assert:
+        """A sealed loop chooses its own direction. Only a flow that matters to the heat counts."""
+        first, last = self.cell[0], self.cell[-1]
+        backwards = -maximum(first.G_settled, last.G_settled) * self.area
+        heat = absolute(self.Q) + constant("0.01 W")
+        is_sealed = circuit_sum(self.port_a, "charge", "kg") > 0
+        return Assert(
+            ~is_sealed | (no_event(backwards * self.fluid.h_fg(first.p) / heat) < 0.2),
+            "the circulation is reversed: {flow:.3g} g/s run backwards, from port_b to port_a. "
+            "Such a loop can have steady states in both directions; steady() seeks the forward "
+            "one, and a start from rest may reach either. Slope the evaporator up towards the "
+            "riser, or add a check valve.",
+            warn="at end",
+            flow=1000 * backwards,
+        )

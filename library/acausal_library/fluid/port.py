@@ -30,11 +30,19 @@ def rest_enthalpy(port: Connector, fluid: Fluid) -> Any:
 
 
 class FluidPort(Connector):
-    """A pressure, the mass flow into the component, and the enthalpy of what flows out."""
+    """A pressure, the mass flow into the component, and the enthalpy of what flows out.
+
+    Vapour that rises against an equal mass of liquid carries its latent heat, `Q_drift`, with no
+    net flow. A component that mentions neither that nor `vapour_share` lets none through.
+    """
 
     p = Variable("Pa", start=rest_pressure)
     m_flow = Flow("kg/s")
     h_outflow = Stream("J/kg", start=lambda port: circuit_mean(port, "h_rest", "J/kg", 1e5))
+    vapour_share = Variable(
+        "1", start=0.5, nominal=1e3, optional=True, doc="the void that drives the drift"
+    )
+    Q_drift = Flow("W", optional=True)
 
 
 class FluidComponent(Component):

@@ -42,4 +42,6 @@ class FlowSensor(Passage):
         yield from super().equations()
         rho_a, rho_b = map(self.inflow_density, (self.port_a, self.port_b))
         yield Eq(self.port_a.p, self.port_b.p)
+        yield Eq(self.port_a.vapour_share, self.port_b.vapour_share)
+        yield Eq(self.port_a.Q_drift + self.port_b.Q_drift, 0)
         yield Eq(self.V_flow, maximum(self.m_flow, 0) / rho_a + minimum(self.m_flow, 0) / rho_b)

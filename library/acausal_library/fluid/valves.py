@@ -37,6 +37,10 @@ class _Seated(LocalLoss):
     def flux(self) -> Any:
         return self.G
 
+    def drift_area(self) -> Any:
+        # The trace keeps the void defined between a shut valve and a boundary.
+        return (self.leak + self.open_share() + 1e-15) * super().drift_area()
+
     def equations(self) -> Iterator[Statement]:
         yield from super().equations()
         share = self.leak + (1 - self.leak) * self.open_share()

@@ -6,7 +6,7 @@ from typing import Any
 
 from acausal import Eq, Parameter, Share, Statement, Variable, der, in_stream, stream_flow
 from acausal.math import clip, constant, smooth_step
-from acausal_library.fluid.passage import local_loss
+from acausal_library.fluid.passage import DRIFT_CONDUCTANCE, local_loss
 from acausal_library.fluid.port import (
     GRAVITY,
     FluidComponent,
@@ -36,7 +36,7 @@ class _Vessel(FluidComponent):
     rho = Variable("kg/m^3", doc="mass over volume")
     Q = Variable("W", doc="heat taken")
 
-    def _balances(self, *ports: FluidPort) -> Iterator[Statement]:
+    def _balances(self, *ports: FluidPort, drifting: Any = 0) -> Iterator[Statement]:
         fluid, p, h = self.fluid, self.p, self.h
         yield Eq(self.T, fluid.T(p, h))
         yield Eq(self.x, fluid.x(p, h))
@@ -45,7 +45,7 @@ class _Vessel(FluidComponent):
         yield Eq(self.U, self.M * h - p * self.volume, "stored energy")
         yield Eq(der(self.M), sum(port.m_flow for port in ports), "mass balance")
         carried = sum(stream_flow(port.h_outflow) for port in ports)
-        yield Eq(der(self.U), carried + self.Q, "energy balance")
+        yield Eq(der(self.U), carried + drifting + self.Q, "energy balance")
         yield Eq(self.heat.T, self.T)
         yield Eq(self.heat.Q_flow, self.Q)
         yield Share(self.port_a, volume=self.volume)
@@ -55,7 +55,7 @@ class Volume(_Vessel):
     """A rigid, well-mixed volume in equilibrium, with no height and no loss at its ports.
 
     `heat` is at the fluid's temperature. A port left open is shut, and any number of parts can
-    join one port.
+    join one port. It has no top or bottom, so no vapour drifts through it.
     """
 
     def equations(self) -> Iterator[Statement]:
@@ -79,13 +79,18 @@ class _Stratified(_Vessel):
     def equations(self) -> Iterator[Statement]:
         fluid, p, h, ports = self.fluid, self.p, self.h, self._ports()
         x, rho_l, rho_v = fluid.x_flow(p, h), fluid.rho_liquid(p, h), fluid.rho_vapour(p, h)
-        yield from self._balances(*ports)
+        yield from self._balances(*ports, drifting=sum(port.Q_drift for port in ports))
         yield Eq(self.level, (1 - x) * rho_v / ((1 - x) * rho_v + x * rho_l))
         for port, place in ports.items():
             x_out = _outflow_quality(x, self.level, place)
             yield Eq(port.h_outflow, h + (x_out - x) * fluid.h_fg(p))
+            area, void = (
+                math.pi / 4 * self.diameter**2,
+                x_out / (x_out + (1 - x_out) * rho_v / rho_l),
+            )
+            yield Eq(port.Q_drift, DRIFT_CONDUCTANCE * area * (port.vapour_share - void), "drift")
             above = rho_v * (1 - place) + (rho_l - rho_v) * clip(self.level - place, 0, 1)
-            flux = port.m_flow / (math.pi / 4 * self.diameter**2)
+            flux = port.m_flow / area
             rho_in = fluid.rho(p, in_stream(port.h_outflow))
             loss = local_loss(flux, rho_in, 1 / (x_out / rho_v + (1 - x_out) / rho_l))
             yield Eq(port.p - p, GRAVITY * self.height * above + loss, "momentum at a port")

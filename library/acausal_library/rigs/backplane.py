@@ -3,6 +3,7 @@
 from typing import Any
 
 from acausal import Fluid, Input, Parameter, System
+from acausal_library.correlations import friedel
 from acausal_library.exchangers import MicroChannelEvaporator, PlateCondenser
 from acausal_library.fluid import Charge, Pipe, PressureBoundary, VolumeFlowBoundary
 from acausal_library.rigs.marks import assumed, inferred, published
@@ -32,8 +33,9 @@ def door(fluid: Fluid, cells: int, **values: Any) -> MicroChannelEvaporator:
         "header_diameter": assumed("20 mm"),
         "inlet_diameter": assumed("14 mm", _FOR_FILL),
         "outlet_diameter": assumed("16 mm"),
+        "cavity": assumed("0.1 mm", "the paper's boiling law has no onset"),
     }
-    return MicroChannelEvaporator(fluid=fluid, cells=cells, **geometry | values)
+    return MicroChannelEvaporator(fluid=fluid, cells=cells, friction=friedel, **geometry | values)
 
 
 def cooling_unit(fluid: Fluid, cells: int, **values: Any) -> PlateCondenser:
@@ -69,16 +71,17 @@ def backplane(fluid: str | Fluid = "R134a", cells: int = 16) -> System:
         assumed(1.5, "bends"),
         assumed(220, f"the flowmeter, {_FOR_FILL} and for damping"),
     )
+    pipe = {"fluid": fluid, "friction": friedel}
     riser = Pipe(
-        diameter=evaporator.outlet_diameter, length=run + up, rise=up, fluid=fluid, cells=2, K=bends
+        diameter=evaporator.outlet_diameter, length=run + up, rise=up, cells=2, K=bends, **pipe
     )
     downcomer = Pipe(
         diameter=evaporator.inlet_diameter,
         length=run + down,
         rise=-down,
         cells=max(2, cells // 2),
-        fluid=fluid,
         K=meter,
+        **pipe,
     )
     rig.add("riser", riser)
     rig.add("condenser", condenser)
@@ -109,6 +112,7 @@ def backplane(fluid: str | Fluid = "R134a", cells: int = 16) -> System:
         T_water_out=condenser.T_coolant_out,
         m_flow=evaporator.m_flow,
         subcooling=condenser.subcooling,
+        dryout_margin=evaporator.dryout_margin,
         inventory=filling.inventory,
     )
     return rig

@@ -42,7 +42,9 @@ class Rack(FluidSystem):
         evaporator = door(self.fluid, self.cells, T_air=exhaust, V_air=self.V_air)
         feed = Cell(fluid=self.fluid, diameter=_LIQUID_BORE, length=0.3, K=assumed(200, "orifice"))
         self.chain(self.port_a, self.add("feed", feed), self.add("door", evaporator), self.port_b)
-        self.expose(Q=evaporator.Q, T_air_out=evaporator.T_air_out)
+        self.expose(
+            Q=evaporator.Q, T_air_out=evaporator.T_air_out, dryout_margin=evaporator.dryout_margin
+        )
 
 
 class DataHall(System):

@@ -31,10 +31,10 @@ class EvenLoad(System):
             self.connect(heater.port, port)
 
     def equations(self) -> Iterator[Statement]:
-        yield Eq(self.T_max, _largest([heater.port.T for heater in self.heater]))
+        yield Eq(self.T_max, largest([heater.port.T for heater in self.heater]))
 
 
-def _largest(values: list[Any]) -> Any:
+def largest(values: list[Any]) -> Any:
     """By halves, so that the expression stays shallow."""
     half = len(values) // 2
-    return maximum(_largest(values[:half]), _largest(values[half:])) if half else values[0]
+    return maximum(largest(values[:half]), largest(values[half:])) if half else values[0]

@@ -18,7 +18,8 @@ from acausal_library.correlations import (
 )
 from acausal_library.fluid import GRAVITY
 from acausal_library.fluid.cell import CREEPING_FLUX
-from acausal_library.heatpipes.loop.pool import Contents, Pool
+from acausal_library.fluid.storage import Contents
+from acausal_library.heatpipes.loop.pool import Pool
 from acausal_library.thermal import HeatPort
 
 _GAUSS_POINTS = (0.5 - 0.5 / math.sqrt(3), 0.5 + 0.5 / math.sqrt(3))

@@ -60,3 +60,4 @@ class Evaporator(FluidSystem):
         self.connect(self.heat, base.port_a)
         self.connect(base.port_b, wall.port, wick.heat, casing.port_a)
         self.connect(self.leak, wick.leak, casing.port_b)
+        self.expose(dryout_margin=wick.dryout_margin)

@@ -144,6 +144,7 @@ class LoopHeatPipe(System):
         self.expose(
             capillary_margin=wick.capillary_margin,
             boiling_margin=wick.boiling_margin,
+            dryout_margin=wick.dryout_margin,
             chamber_level=self.chamber.level,
             two_phase_length=condenser.two_phase_length,
         )

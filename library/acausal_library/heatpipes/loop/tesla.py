@@ -5,7 +5,7 @@ from typing import Any
 from acausal import Parameter
 from acausal.math import smooth_max
 from acausal_library.correlations import laminar_fRe
-from acausal_library.heatpipes.loop.pool import Contents
+from acausal_library.fluid.storage import Contents
 from acausal_library.heatpipes.loop.wick import FLAT_MENISCUS, Wick
 
 

@@ -19,8 +19,9 @@ from acausal.math import (
 )
 from acausal_library.correlations import Duct, cooper, muller_steinhagen_heck
 from acausal_library.fluid.cell import CREEPING_FLUX
+from acausal_library.fluid.storage import Contents
 from acausal_library.heatpipes.loop.chamber import LAST_LIQUID
-from acausal_library.heatpipes.loop.pool import Contents, Pool
+from acausal_library.heatpipes.loop.pool import Pool
 from acausal_library.thermal import HeatPort
 
 # Liquid starts to seep through as the meniscus's head falls below this.
@@ -109,6 +110,7 @@ class Wick(Pool):
     dp_capillary = Variable("Pa", doc="head that the meniscus supplies")
     dp_limit = Variable("Pa", doc="most that it can supply")
     capillary_margin = Variable("1", doc="share of the capillary limit that is unused")
+    dryout_margin = Variable("1", doc="the lesser of the capillary and boiling margins")
     boiling_margin = Variable("1", doc="share of the superheat for boiling that is unused")
 
     def clings(self, p: Any) -> Any:
@@ -222,6 +224,7 @@ class Wick(Pool):
             slope * self.p * log(1 + maximum(bubble - self.dp_capillary, bubble / 100) / self.p)
         )
         yield Eq(self.boiling_margin, 1 - self.superheat / allowed)
+        yield Eq(self.dryout_margin, minimum(self.capillary_margin, self.boiling_margin))
         yield Assert(
             self.strain <= 1,
             "dry-out at the capillary limit: the loop needs more head than the wick can "

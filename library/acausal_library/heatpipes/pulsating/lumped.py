@@ -6,7 +6,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from acausal import Assert, Eq, Parameter, Statement, Variable, der
-from acausal.math import blend, clip, constant, log, maximum, sin, smooth_abs, smooth_step, sqrt
+from acausal.math import (
+    absolute,
+    blend,
+    clip,
+    constant,
+    log,
+    maximum,
+    sin,
+    smooth_abs,
+    smooth_step,
+    sqrt,
+)
 from acausal_library.correlations import laminar_fRe, laminar_nusselt
 from acausal_library.fluid.port import GRAVITY
 from acausal_library.heatpipes.pulsating.device import Device, plug_nusselt
@@ -16,6 +27,9 @@ _KELVIN = constant("1 K")
 _HALF_ACTIVE = constant("0.1 m/s")
 # The pressure that reversing the plugs takes, in units of rho u².
 _INERTIA = 15.0
+
+# The demand, over the limit, at which a fifth of the wall is dry.
+_FIRST_DRYOUT = (0.8**-4 - 1) ** 0.25
 
 
 class PulsatingHeatPipe(Device):
@@ -51,6 +65,7 @@ class PulsatingHeatPipe(Device):
     dT_start = Variable("delta_degC", doc="difference between the walls at which motion starts")
     Q_fluid = Variable("W", doc="heat that the fluid carries")
     Q_wall = Variable("W", doc="heat conducted along the wall")
+    dryout_margin = Variable("1", doc="1 unloaded, 0 where a fifth of the wall is dry")
     Q_dryout = Variable("W", doc="the most that the fluid can carry")
 
     def equations(self) -> Iterator[Statement]:
@@ -101,8 +116,9 @@ class PulsatingHeatPipe(Device):
         wet = (1 + (unlimited / pierced) ** 4) ** -0.25
         yield Eq(self.Q_fluid, self.fill * returning * wet * unlimited)
         yield Eq(self.Q_dryout, self.fill * returning * pierced)
+        yield Eq(self.dryout_margin, 1 - absolute(unlimited) / (_FIRST_DRYOUT * pierced))
         yield Assert(
-            wet > 0.8,
+            self.dryout_margin > 0,
             "the evaporator is drying out: the fluid can carry about {most:.3g} W. Lower the load, "
             "or add turns or fill.",
             warn=True,

@@ -1,0 +1,62 @@
+"""A volume whose void follows from the quality of the flow through it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from acausal import Eq, Option, Statement, Variable, circuit_mean
+from acausal.math import clip, maximum, minimum, sqrt, where
+from acausal_library.correlations import Phase, thom
+from acausal_library.fluid.port import rest_enthalpy, rest_pressure
+from acausal_library.fluid.storage import SENSIBLE, Contents, Storage
+
+# About the void at `stage` 1.
+_BULK = 0.9
+# With this, the quality of a light vapour has no corner there.
+_SLOPE = _BULK / (1 - _BULK)
+# About what slip multiplies the quality of a given void by. No result depends on it.
+_SLIP = 3
+
+
+class FlowingStorage(Storage):
+    """A `Storage` in which the vapour slips past the liquid by the `void` correlation."""
+
+    void = Option(thom, doc="void fraction in fast flow, f(x, liquid, vapour)")
+
+    h_flowing = Variable("J/kg", doc="of a fast flow through the contents")
+
+    def _half_void_quality(self, p: Any) -> Any:
+        return _SLIP * self.fluid.rho_v(p) / self.fluid.rho_l(p)
+
+    def mixture(self, cleared: Any, dried: Any, liquid: Phase, vapour: Phase) -> tuple[Any, Any]:
+        carried = _BULK * cleared * self._half_void_quality(self.p)
+        bubbly = carried / (1 - _BULK * cleared + carried)
+        slope = _SLOPE * bubbly
+        quality = bubbly + (1 - bubbly) * dried * (dried + slope) / (1 + slope)
+        return quality, self.void(quality, liquid, vapour)
+
+    def stage_at(self, p: Any, x: Any) -> Any:
+        """The stage at a pressure and a quality, which may be below 0 or above 1."""
+        scale, wet = self._half_void_quality(p), clip(x, 0, 1)
+        bubbly = _BULK * scale / (1 - _BULK + _BULK * scale)
+        cleared = minimum(wet / (wet + (1 - wet) * scale) / _BULK, 1)
+        slope = _SLOPE * bubbly
+        beyond = maximum(wet - bubbly, 0) * (1 + slope) / (1 - bubbly)
+        return cleared + sqrt(slope**2 / 4 + beyond) - slope / 2 + (x - wet) / SENSIBLE
+
+    def rest_stage(self) -> Any:
+        """That of the circuit's charge spread evenly, or else of its boundaries' state."""
+        fluid, port = self.fluid, self.port_a
+        p, void = rest_pressure(port), circuit_mean(port, "void_rest", "1", -1)
+        saturated = self.phases(p, fluid.h_l(p), fluid.h_l(p))
+        carried = void * (1 / self.void(0.5, *saturated) - 1)
+        open_circuit = fluid.x(p, rest_enthalpy(port, fluid))
+        return self.stage_at(p, where(void >= 0, carried / (1 - void + carried), open_circuit))
+
+    def properties(self) -> tuple[Phase, Phase, Any, Any]:
+        # One enthalpy for both phases halves the cost of the fluid's properties.
+        T = self.fluid.T(self.p, self.h_flowing)
+        return *self.phases(self.p, self.h_flowing, self.h_flowing), T, T
+
+    def balances(self, held: Contents, heat: Any, C_wall: Any = None) -> Iterator[Statement]:
+        yield Eq(self.h_flowing, held.enthalpy(held.quality))
+        yield from super().balances(held, heat, C_wall)
