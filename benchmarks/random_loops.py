@@ -180,7 +180,7 @@ def run(count: int = 500) -> list[Row]:
     times, failed = [], []
     for seed in range(count):
         loop = draw(seed)
-        loop.model
+        assert loop.model  # compiled outside the clock
         start = time.perf_counter()
         try:
             solve(loop)

@@ -1,6 +1,7 @@
 """Values against `ht`, `fluids`, closed forms and the published equations."""
 
 import math
+from contextlib import nullcontext
 
 import fluids
 import ht
@@ -130,7 +131,8 @@ def test_boiling_and_condensation(x, fluid, flow):
     }
     forced = ht.Liu_Winterton(**common, rhog=s.vapour.rho, MW=grams, Te=s.q / pool)
     assert c.tube_boiling(s) == approx(forced, rel=1e-5)
-    assert c.shah(s) == approx(ht.Shah(**common), rel=1e-5)
+    with pytest.warns(ModelWarning, match="Shah") if fluid == "CO2" else nullcontext():
+        assert c.shah(s) == approx(ht.Shah(**common), rel=1e-5)
 
 
 def test_defaults_reach_their_limits(flow):

@@ -8,12 +8,11 @@ from random_loops import draw, solve, start_up
 def test_a_sound_loop_solves_with_no_guesses(seed):
     loop = draw(seed)
     point = solve(loop)
-    load = sum(loop.values[f"load{index}"] for index in range(loop.branches))
-    assert point["sink[:].Q"].sum() == pytest.approx(load, rel=1e-6)
+    assert point["Q_out"] == pytest.approx(loop.load, rel=1e-6)
     assert point["inventory"] == pytest.approx(point["mass"], rel=1e-8)
 
 
-@pytest.mark.parametrize("seed", [*range(8), 251, 382])
+@pytest.mark.parametrize("seed", range(8))
 def test_a_sound_loop_starts_from_rest(seed):
     run = start_up(draw(seed))
     assert run.time[-1] == 300

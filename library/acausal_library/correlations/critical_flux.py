@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from acausal.math import clip, maximum, minimum, no_event, smooth_step, valid, where
+from acausal.math import blend, clip, maximum, minimum, smooth_step, valid
 from acausal_library.correlations.state import FlowState, Value
 
 _SOURCE = "Katto and Ohno's critical heat flux"
@@ -32,9 +32,9 @@ def katto_ohno(state: FlowState, length: Value, subcooling: Value) -> Value:
     K_dense /= densities**0.6 * inverse_We**0.173
     at_low_pressure = minimum(film, minimum(entraining, 0.098 * densities**0.133 * fast))
     at_high_pressure = minimum(film, maximum(0.234 * densities**0.513 * fast, dense))
-    is_low = densities < 0.15
-    Bo = no_event(where(is_low, at_low_pressure, at_high_pressure))
-    K = maximum(K_film, no_event(where(is_low, K_entraining, minimum(K_entraining, K_dense))))
+    is_high = smooth_step(densities, 0.149, 0.151)
+    Bo = blend(is_high, at_low_pressure, at_high_pressure)
+    K = maximum(K_film, (blend(is_high, K_entraining, minimum(K_entraining, K_dense))))
     gain = 1 + K * maximum(subcooling, 0) + minimum(subcooling, 0)
     return Bo * gain * state.G * state.h_fg
 

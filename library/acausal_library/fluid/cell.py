@@ -61,7 +61,7 @@ class Cell(FlowingStorage):
     damping = Parameter("s", default=3, min=0, doc="of the cell's filling and emptying")
 
     G_settled = Variable(
-        "kg/(m^2*s)", start=0, nominal=5e4, doc="the lagging mass flux by which the phases part"
+        "kg/(m^2*s)", start=0, nominal=5e5, doc="the lagging mass flux by which the phases part"
     )
     h = Variable("J/kg", doc="flowing enthalpy")
     dp_friction = Variable("Pa", doc="friction and local losses")

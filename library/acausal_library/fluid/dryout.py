@@ -4,7 +4,16 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from acausal import in_stream
-from acausal.math import absolute, clip, constant, maximum, minimum, no_event, smooth_step, where
+from acausal.math import (
+    absolute,
+    blend,
+    clip,
+    constant,
+    maximum,
+    minimum,
+    no_event,
+    smooth_step,
+)
 from acausal_library.correlations import kim_mudawar_dryout
 from acausal_library.fluid.cell import CREEPING_FLUX
 from acausal_library.fluid.heated_cell import HeatedCell
@@ -53,7 +62,7 @@ def _used_by_flow(
     first, last, fluid = cells[0], cells[-1], cells[0].fluid
     a, b = first.port_a, last.port_b
     h_in, h_out, p = (
-        where(a.m_flow >= b.m_flow, forward, reverse)
+        blend(smooth_step(first.G_settled + last.G_settled, -still, 0), reverse, forward)
         for forward, reverse in (
             (in_stream(a.h_outflow), in_stream(b.h_outflow)),
             (b.h_outflow, a.h_outflow),

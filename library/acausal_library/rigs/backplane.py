@@ -11,6 +11,9 @@ from acausal_library.rigs.marks import assumed, inferred, published
 FULL_CHARGE = 2.174
 """kg: what the paper's filling rates count as 100 %."""
 
+FLOW: dict[str, Any] = {"friction": friedel, "drift": None}
+"""The paper's own: Friedel's friction, and a void that follows the quality at any flow."""
+
 _FOR_DUTY = "chosen for the duty at standard conditions"
 _FOR_FILL = "chosen for the best fill"
 
@@ -31,11 +34,11 @@ def door(fluid: Fluid, cells: int, **values: Any) -> MicroChannelEvaporator:
         "fin_height": assumed("8 mm"),
         "fin_pitch": assumed("1.2 mm", _FOR_DUTY),
         "header_diameter": assumed("20 mm"),
-        "inlet_diameter": assumed("14 mm", _FOR_FILL),
+        "inlet_diameter": assumed("15 mm", _FOR_FILL),
         "outlet_diameter": assumed("16 mm"),
         "cavity": assumed("0.1 mm", "the paper's boiling law has no onset"),
     }
-    return MicroChannelEvaporator(fluid=fluid, cells=cells, friction=friedel, **geometry | values)
+    return MicroChannelEvaporator(fluid=fluid, cells=cells, **FLOW | geometry | values)
 
 
 def cooling_unit(fluid: Fluid, cells: int, **values: Any) -> PlateCondenser:
@@ -50,7 +53,7 @@ def cooling_unit(fluid: Fluid, cells: int, **values: Any) -> PlateCondenser:
         "thickness": assumed("0.35 mm"),
         "port_diameter": assumed("20 mm"),
     }
-    return PlateCondenser(fluid=fluid, cells=cells, **geometry | values)
+    return PlateCondenser(fluid=fluid, cells=cells, drift=None, **geometry | values)
 
 
 def backplane(fluid: str | Fluid = "R134a", cells: int = 16) -> System:
@@ -71,7 +74,7 @@ def backplane(fluid: str | Fluid = "R134a", cells: int = 16) -> System:
         assumed(1.5, "bends"),
         assumed(220, f"the flowmeter, {_FOR_FILL} and for damping"),
     )
-    pipe = {"fluid": fluid, "friction": friedel}
+    pipe = {"fluid": fluid, **FLOW}
     riser = Pipe(
         diameter=evaporator.outlet_diameter, length=run + up, rise=up, cells=2, K=bends, **pipe
     )

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from acausal import Eq, Fluid, Input, Option, Parameter, Statement, System, Variable
 from acausal_library.fluid import Cell, Charge, FluidSystem, Pipe, PressureBoundary, Valve
 from acausal_library.fluid.pipe import MOST_CELLS
-from acausal_library.rigs.backplane import cooling_unit, door
+from acausal_library.rigs.backplane import FLOW, cooling_unit, door
 from acausal_library.rigs.marks import assumed
 
 MOST_DOORS = 500
@@ -40,7 +40,9 @@ class Rack(FluidSystem):
     def build(self) -> None:
         exhaust = self.T_air + (self.load - self.rated_load) / self.C_servers
         evaporator = door(self.fluid, self.cells, T_air=exhaust, V_air=self.V_air)
-        feed = Cell(fluid=self.fluid, diameter=_LIQUID_BORE, length=0.3, K=assumed(200, "orifice"))
+        feed = Cell(
+            fluid=self.fluid, diameter=_LIQUID_BORE, length=0.3, K=assumed(200, "orifice"), **FLOW
+        )
         self.chain(self.port_a, self.add("feed", feed), self.add("door", evaporator), self.port_b)
         self.expose(
             Q=evaporator.Q, T_air_out=evaporator.T_air_out, dryout_margin=evaporator.dryout_margin
@@ -78,7 +80,7 @@ class DataHall(System):
             port_diameter=assumed(0.02 * size),
         )
         up, down = self.elevation + condenser.length, self.elevation + racks[0].door.length
-        main = {"fluid": fluid, "K": assumed(1.5, "bends")}
+        main = {"fluid": fluid, "K": assumed(1.5, "bends"), **FLOW}
         riser = Pipe(diameter=_VAPOUR_BORE * size, length=2 * up, rise=up, cells=2, **main)
         downcomer = Pipe(
             diameter=_LIQUID_BORE * size, length=1.2 * down, rise=-down, cells=8, **main
@@ -104,7 +106,7 @@ class DataHall(System):
             min((i // _DOORS_IN_A_ROW + 1) * _DOORS_IN_A_ROW, self.doors) for i in range(self.doors)
         )
         sizes = [math.sqrt(end - index) for index, end in enumerate(row_ends)]
-        length = {"fluid": self.fluid, "length": _PITCH}
+        length = {"fluid": self.fluid, "length": _PITCH, **FLOW}
         liquid = self.add("liquid", (Cell(diameter=_LIQUID_BORE * s, **length) for s in sizes))
         vapour = self.add("vapour", (Cell(diameter=_VAPOUR_BORE * s, **length) for s in sizes))
         for index, rack in enumerate(self.rack):

@@ -19,8 +19,10 @@ def loop_hua(fluid: str | Fluid = "Water", cells: int = 10) -> System:
     tube = {"fluid": fluid, "diameter": assumed("15 mm", "as the evaporator")}
     leg = tube | {"length": published("0.8 m"), "K": assumed(1.5, "bends"), "cells": 4}
     riser = Pipe(rise=inferred("0.8 m", "upright"), **leg)
-    condenser = Channel(length=published("1.2 m"), cells=cells, **tube)
-    downcomer = Pipe(rise=-riser.rise, **leg)
+    condenser = Channel(
+        length=published("1.2 m"), cells=cells, rise=assumed("-0.1 m", "so that it drains"), **tube
+    )
+    downcomer = Pipe(rise=-riser.rise - condenser.rise, **leg)
     parts = {"evaporator": evaporator, "riser": riser, "condenser": condenser}
     parts["downcomer"] = downcomer
     rig.chain(*(rig.add(name, part) for name, part in parts.items()), closed=True)

@@ -1,0 +1,140 @@
+"""Gravity parts the phases, and walls are wet only where the liquid reaches."""
+
+import math
+
+import pytest
+from closed_thermosyphon import closed_thermosyphon
+from CoolProp.CoolProp import PropsSI
+
+from acausal import Eq, ModelWarning, System
+from acausal_library.correlations import tube_boiling
+from acausal_library.fluid import (
+    Channel,
+    Charge,
+    FlowBoundary,
+    FlowSensor,
+    LocalLoss,
+    Passage,
+    Pipe,
+    PressureBoundary,
+    Valve,
+)
+from acausal_library.thermal import EvenLoad, FixedTemperature
+
+F = {"fluid": "R134a"}
+
+
+def saturated(name, quality, p):
+    return PropsSI(name, "P", p, "Q", quality, "R134a")
+
+
+class Straight(Passage):
+    """A user's part, which knows nothing of drift."""
+
+    def equations(self):
+        yield from super().equations()
+        yield Eq(self.dp, 0)
+
+
+@pytest.mark.parametrize(
+    ("between", "is_open"),
+    [
+        (lambda: FlowSensor(**F), True),
+        (lambda: LocalLoss(diameter=0.01, **F), True),
+        (lambda: Valve(diameter=0.01, opening=0, **F), False),
+        (lambda: Straight(**F), False),
+    ],
+)
+def test_liquid_settles_through_what_is_open(between, is_open):
+    system = System("column")
+    low, high = system.add("pipe", [Pipe(length=1, rise=1, diameter=0.01, **F) for _ in range(2)])
+    system.chain(low, system.add("between", between()), high)
+    system.add("charge", Charge(low.port_a, fill=0.45))
+    run = system.compile().simulate(300)
+    end = run.final
+    assert end["pipe[0].cell[0].alpha"] < 0.02 and end["pipe[1].cell[2].alpha"] > 0.98
+    assert (end["pipe[1].cell[0].alpha"] > 0.9) == is_open
+    U = sum(run[f"pipe[{i}].cell[:].U"].sum(axis=1) for i in range(2))
+    assert U[-1] == pytest.approx(U[0], rel=1e-6)
+    assert run["charge.inventory"] == pytest.approx(run["charge.mass"], rel=1e-10)
+
+
+def test_a_closed_thermosyphon_has_wallis_flooding_limit():
+    point = closed_thermosyphon().compile().steady({"load": 150})
+    p = point["evaporator.cell[5].p"]
+    rho_l, rho_v = (saturated("D", quality, p) for quality in (0, 1))
+    h_fg = saturated("H", 1, p) - saturated("H", 0, p)
+    G = 0.8**2 * math.sqrt(9.80665 * 0.01 * (rho_l - rho_v)) / (rho_l**-0.25 + rho_v**-0.25) ** 2
+    limit = G * h_fg * math.pi / 4 * 0.01**2
+    assert 150 / (1 - point["dryout_margin"]) == pytest.approx(limit, rel=0.01)
+    assert point["condenser.Q"] == pytest.approx(-150)
+    assert abs(point["adiabatic.m_flow"]) < 1e-9
+    assert point.to("T_wall", "degC") < 35
+
+
+def line(part, m_flow, x, Q=None):
+    system = System("line")
+    feed = system.add("feed", FlowBoundary(m_flow=m_flow, x=x, **F))
+    drain = system.add("drain", PressureBoundary(p=6e5, **F))
+    system.chain(feed.port, system.add("tube", part), drain.port)
+    if Q:
+        system.add("load", EvenLoad(part.heat, Q=Q))
+    return system.compile()
+
+
+def test_a_falling_film_gives_no_head():
+    model = line(Pipe(length=2, rise=-2, diameter=0.02, **F), 0.01, 0.05)
+    point = model.steady()
+    assert point["tube.cell[:].alpha"].min() > 0.8
+    assert -point["tube.dp"] < 0.05 * saturated("D", 0, 6e5) * 9.81 * 2
+
+
+def test_a_level_tube_is_wet_all_round_only_in_fast_flow():
+    model = line(Channel(length=1, diameter=0.015, **F), 0.003, 0.1, Q=100)
+    slow, fast = (model.steady({"feed.m_flow": m})["tube.cell[:].wetted"] for m in (0.003, 0.15))
+    assert slow.max() < 0.6 and fast.min() > 0.99
+
+
+def test_boiling_waits_for_its_superheat():
+    def superheat(**options):
+        tube = Channel(length=0.2, rise=0.2, diameter=0.005, cells=2, **F, **options)
+        return 2000 / line(tube, 0.002, 0.01, Q=2000 * math.pi * 1e-3).steady()["tube.cell[1].htc"]
+
+    T, h_fg = saturated("T", 0, 6e5), saturated("H", 1, 6e5) - saturated("H", 0, 6e5)
+    onset = 2 * saturated("I", 0, 6e5) * T / (0.254e-6 * saturated("D", 1, 6e5) * h_fg)
+    assert onset < superheat() < 2 * onset
+    own = superheat(boiling=lambda state: tube_boiling(state))
+    assert own < onset and superheat(cavity=1e-4) == pytest.approx(own, rel=1e-3)
+
+
+def loop(cells, backwards=False):
+    tubes = {"length": 0.5, "diameter": 0.004, "count": 4, "cells": cells, **F}
+    system, up = System("loop"), -1 if backwards else 1
+    evaporator = system.add("evaporator", Channel(rise=0.5 * up, **tubes))
+    riser = Pipe(length=0.6, diameter=0.01, rise=0.4 * up, **F)
+    condenser = system.add("condenser", Channel(**tubes))
+    downcomer = Pipe(length=1, diameter=0.006, rise=-0.9 * up, **F)
+    parts = evaporator, system.add("riser", riser), condenser, system.add("downcomer", downcomer)
+    system.chain(*(parts[::-1] if backwards else parts), closed=True)
+    system.add("load", EvenLoad(evaporator.heat, Q=300))
+    system.connect(system.add("sink", FixedTemperature(T=293.15)).port, *condenser.heat)
+    system.add("charge", Charge(evaporator.port_a, fill=0.45))
+    return system.compile()
+
+
+def test_the_default_cells_are_near_the_converged_result():
+    coarse, fine = (loop(cells).steady() for cells in (10, 40))
+    assert coarse["load.T_max"] - 293.15 == pytest.approx(fine["load.T_max"] - 293.15, rel=0.01)
+    assert coarse["riser.m_flow"] == pytest.approx(fine["riser.m_flow"], rel=0.01)
+
+
+def test_only_reversed_circulation_is_reported():
+    forward = loop(6)
+    end = forward.simulate(100).final
+    assert end["riser.m_flow"] == pytest.approx(forward.steady()["riser.m_flow"], rel=1e-3)
+    backward = loop(6, backwards=True)
+    with pytest.warns(ModelWarning, match="at the end: the circulation is reversed"):
+        run = backward.simulate(100)
+    assert run.final["riser.m_flow"] == pytest.approx(-end["riser.m_flow"], rel=1e-3)
+    with pytest.warns(ModelWarning, match="both directions"):
+        backward.steady(start=run)
