@@ -122,12 +122,27 @@ class Initialisation:
                 states = [state for state in states if not program.starts.informed[state]]
             if states:
                 # A stored mass is given up last, since that changes the charge.
-                freed = min(states, key=lambda s: (is_mass(program, s), program.starts.informed[s]))
+                own = self._left_to(self._fixed[row - size], states) if row < size + fixed else []
+                freed = min(
+                    own or states,
+                    key=lambda s: (is_mass(program, s), program.starts.informed[s]),
+                )
                 search.augment(freed, column_of)
                 self._solved[freed] = True
             elif row not in soft:
                 self._surplus.append(row)
         self.rows = np.flatnonzero(column_of >= 0)
+
+    def _left_to(self, quantity: int, states: list[int]) -> list[int]:
+        """Those states of a quantity's own component that have no start value."""
+        program = self.dae.program
+        flat, leaders = program.flat, program.addresses.unknowns
+        return [
+            state
+            for state in states
+            if state < len(leaders) and leaders[state] not in program.starts.declared
+            if flat.owner(leaders[state]) == flat.owner(quantity)
+        ]
 
     def solve(self, values: np.ndarray, targets: Mapping[int, float] | None = None) -> None:
         """Make the values consistent, in place."""

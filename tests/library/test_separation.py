@@ -13,6 +13,7 @@ from acausal_library.fluid import (
     Charge,
     FlowBoundary,
     FlowSensor,
+    HeatedCell,
     LocalLoss,
     Passage,
     Pipe,
@@ -138,3 +139,16 @@ def test_only_reversed_circulation_is_reported():
     assert run.final["riser.m_flow"] == pytest.approx(-end["riser.m_flow"], rel=1e-3)
     with pytest.warns(ModelWarning, match="both directions"):
         backward.steady(start=run)
+
+
+@pytest.mark.parametrize("h", [2.1e5, 3e5, 4.3e5])
+def test_a_cell_starts_from_a_pressure_and_an_enthalpy(h):
+    def sealed(**options):
+        system = System("sealed")
+        system.add("cell", HeatedCell(length=1, diameter=0.01, **F, **options))
+        return system.compile()
+
+    declared = sealed(start={"p": "6 bar", "h": h}).simulate(1)
+    called = sealed().simulate(1, start={"cell.p": 6e5, "cell.h": h})
+    for run in (declared, called):
+        assert [run.final["cell.p"], run.final["cell.h"]] == pytest.approx([6e5, h], rel=1e-3)

@@ -42,7 +42,7 @@ def katto_ohno(state: FlowState, length: Value, subcooling: Value) -> Value:
 def tube_critical_flux(state: FlowState, length: Value, subcooling: Value) -> Value:
     """W/m²: `katto_ohno` less its bias on Groeneveld's (2019) measurements of water.
 
-    That is 7 %, and 22 % where the vapour is over 200 times lighter than the liquid.
+    That is 7 %, rising to 24 % where the vapour is 300 times lighter than the liquid.
     """
     dense = smooth_step(state.vapour.rho / state.liquid.rho, 0.003, 0.016)
-    return (0.78 + 0.15 * dense) * katto_ohno(state, length, subcooling)
+    return (0.76 + 0.17 * dense) * katto_ohno(state, length, subcooling)

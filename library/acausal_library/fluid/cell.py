@@ -28,7 +28,7 @@ _STARTING_DAMPING = constant("100 s")
 # follow that on the instant's flow, so the phases part by a flow that lags this much.
 _SETTLING = constant("0.5 s")
 # The liquid's density over the vapour's at which half of the damping acts.
-_HALF_DAMPED = 1000
+_HALF_DAMPED = 2000
 
 
 class Cell(FlowingStorage):
@@ -58,7 +58,7 @@ class Cell(FlowingStorage):
     rise = Input("m", default=0, doc="height of port_b above port_a")
     K = Parameter("1", default=0, min=0, doc="sum of local loss coefficients")
     volume = Parameter("m^3", default=lambda self: self.area * self.length, positive=True)
-    damping = Parameter("s", default=3, min=0, doc="of the cell's filling and emptying")
+    damping = Parameter("s", default=6, min=0, doc="of the cell's filling and emptying")
 
     G_settled = Variable(
         "kg/(m^2*s)", start=0, nominal=5e5, doc="the lagging mass flux by which the phases part"
@@ -173,8 +173,13 @@ class Cell(FlowingStorage):
         yield Eq(self.dp_gravity, sum(heads))
         push = homotopy(0, _STARTING_SLOPE * self.rho * GRAVITY * self.length)
         half = (self.acceleration() - push) / 2
-        damping = self.damping / (1 + _HALF_DAMPED * held.vapour.rho / held.liquid.rho)
-        damping += _STARTING_DAMPING * smooth_step(homotopy(0, 1), 0, 1e-4)
-        filling = damping * GRAVITY * (a.m_flow + b.m_flow) / self.area
+        filling = self._filling_pressure(held)
         yield Eq(a.p - self.p, drops[0] + heads[0] + half + filling, "momentum at port_a")
         yield Eq(self.p - b.p, drops[1] + heads[1] + half - filling, "momentum at port_b")
+
+    def _filling_pressure(self, held: Contents) -> Any:
+        head_rate = GRAVITY * (self.port_a.m_flow + self.port_b.m_flow) / self.area
+        damped = self.damping * head_rate / (1 + _HALF_DAMPED * held.vapour.rho / held.liquid.rho)
+        # A cell that empties cannot pull its neighbours far below its own pressure.
+        damped /= 1 - minimum(damped, 0) / (0.2 * maximum(self.p, constant("100 Pa")))
+        return damped + _STARTING_DAMPING * smooth_step(homotopy(0, 1), 0, 1e-4) * head_rate

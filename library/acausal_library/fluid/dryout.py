@@ -25,6 +25,8 @@ _DRIEST = 0.95
 # A cell turns dry between these stages, and counts as heated between these fluxes.
 _DRYING = 1.9, 1.98
 _HEATED = constant("50 W/m^2"), constant("300 W/m^2")
+# A wall this little above its fluid only follows a change of pressure.
+_WARM = constant("0.1 delta_K"), constant("0.3 delta_K")
 # In bores, where the data end. A longer channel takes at least as much heat.
 _LONGEST = 900
 _FASTEST_FLUX = constant("1e4 kg/(m^2*s)")
@@ -49,7 +51,9 @@ def dryout_margin(cells: Sequence[HeatedCell], critical_flux: Callable[..., Any]
         upright = absolute(lean(last.rise / last.length)) + 1e-9
         used = minimum(by_flow + maximum(*drifting) / flooding, Q / (upright * flooding))
     dry = largest([(c.stage - _DRYING[0]) * smooth_step(c.heat_flux(), *_HEATED) for c in cells])
-    return no_event(1 - maximum(used, clip(dry / (_DRYING[1] - _DRYING[0]), 0, 2)))
+    used = maximum(used, clip(dry / (_DRYING[1] - _DRYING[0]), 0, 2))
+    warmth = largest([c.heat.T for c in cells]) - minimum(first.contents().T, last.contents().T)
+    return no_event(1 - used * smooth_step(warmth, *_WARM))
 
 
 def _used_by_flow(

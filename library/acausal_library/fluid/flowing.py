@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from acausal import Eq, Option, Statement, Variable, circuit_mean
-from acausal.math import clip, maximum, minimum, sqrt, where
+from acausal import Eq, Input, Option, Statement, Variable, circuit_mean
+from acausal.math import clip, constant, maximum, minimum, sqrt, where
 from acausal_library.correlations import Phase, thom
 from acausal_library.fluid.port import rest_enthalpy, rest_pressure
-from acausal_library.fluid.storage import SENSIBLE, Contents, Storage
+from acausal_library.fluid.storage import SENSIBLE, Contents, Storage, progress, ramp
 
 # About the void at `stage` 1.
 _BULK = 0.9
@@ -22,16 +22,32 @@ class FlowingStorage(Storage):
 
     void = Option(thom, doc="void fraction in fast flow, f(x, liquid, vapour)")
 
+    # Tighter tolerances only resolve the sloshing between cells.
+    M = Variable("kg", nominal=lambda self: constant("2e4 kg/m^3") * self.space(), doc="mass")
+    U = Variable("J", nominal=lambda self: constant("4e9 J/m^3") * self.space(), doc="energy")
     h_flowing = Variable("J/kg", doc="of a fast flow through the contents")
+
+    def __init__(self, **values: Any) -> None:
+        start = values.get("start") or {}
+        self._given = [name for name in "ph" if name in start] if "h" in start else []
+        super().__init__(**values | {f"{name}_start": start[name] for name in self._given})
+
+    def build(self) -> None:
+        # A start value of `h` has to reach the stage, from which `h` is computed.
+        for name in self._given:
+            self.add(f"{name}_start", Input({"p": "Pa", "h": "J/kg"}[name]))
 
     def _half_void_quality(self, p: Any) -> Any:
         return _SLIP * self.fluid.rho_v(p) / self.fluid.rho_l(p)
 
-    def mixture(self, cleared: Any, dried: Any, liquid: Phase, vapour: Phase) -> tuple[Any, Any]:
-        carried = _BULK * cleared * self._half_void_quality(self.p)
+    def _quality(self, p: Any, cleared: Any, dried: Any) -> Any:
+        carried = _BULK * cleared * self._half_void_quality(p)
         bubbly = carried / (1 - _BULK * cleared + carried)
         slope = _SLOPE * bubbly
-        quality = bubbly + (1 - bubbly) * dried * (dried + slope) / (1 + slope)
+        return bubbly + (1 - bubbly) * dried * (dried + slope) / (1 + slope)
+
+    def mixture(self, cleared: Any, dried: Any, liquid: Phase, vapour: Phase) -> tuple[Any, Any]:
+        quality = self._quality(self.p, cleared, dried)
         return quality, self.void(quality, liquid, vapour)
 
     def stage_at(self, p: Any, x: Any) -> Any:
@@ -47,6 +63,14 @@ class FlowingStorage(Storage):
         """That of the circuit's charge spread evenly, or else of its boundaries' state."""
         fluid, port = self.fluid, self.port_a
         p, void = rest_pressure(port), circuit_mean(port, "void_rest", "1", -1)
+        if self._given:
+            p = self.p_start if "p" in self._given else p
+            sharp = stage = self.stage_at(p, fluid.x(p, self.h_start))
+            # `stage_at` leaves the rounding of the corners out.
+            for _ in range(2):
+                x = self._quality(p, *progress(stage)) + SENSIBLE * (ramp(stage - 2) - ramp(-stage))
+                stage += sharp - self.stage_at(p, x)
+            return stage
         saturated = self.phases(p, fluid.h_l(p), fluid.h_l(p))
         carried = void * (1 / self.void(0.5, *saturated) - 1)
         open_circuit = fluid.x(p, rest_enthalpy(port, fluid))

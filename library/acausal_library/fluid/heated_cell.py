@@ -95,7 +95,10 @@ class HeatedCell(Cell):
 
     def outflow_gain(self, held: Contents, x_out: Any) -> Any:
         h_fg = self.fluid.h_fg(self.p)
-        flow_squared = self.area**2 * (self.G_settled**2 + CREEPING_FLUX**2)
+        # A surge counts in part at once, or it would carry off far more heat than the wall gives.
+        settled = self.area * self.G_settled
+        surge = (self.port_a.m_flow - settled) ** 2 + (self.port_b.m_flow + settled) ** 2
+        flow_squared = settled**2 + 0.1 * surge + (self.area * CREEPING_FLUX) ** 2
         half = self.Q * sqrt(flow_squared) / (2 * sqrt(flow_squared**2 + (self.Q / h_fg) ** 4))
         # However slow the flow, it leaves no nearer to the wall's temperature than the wall.
         cp = held.liquid.cp + held.quality * (held.vapour.cp - held.liquid.cp)

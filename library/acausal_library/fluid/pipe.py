@@ -59,7 +59,7 @@ class Pipe(FluidSystem):
     )
     rise = Input("m", default=0, doc="height of port_b above port_a")
     K = Parameter("1", default=0, min=0, doc="sum of local loss coefficients, such as bends'")
-    damping = Parameter("s", default=3, min=0, doc="of the cells' filling; 0 lets it geyser freely")
+    damping = Parameter("s", default=6, min=0, doc="of the cells' filling; 0 lets it geyser freely")
 
     def cell_values(self) -> dict[str, Any]:
         """The keywords of each cell. A subclass with another `cell_type` adds its own."""

@@ -17,6 +17,11 @@ def ramp(x: Any) -> Any:
     return smooth_max(x, 0, _ROUNDING)
 
 
+def progress(stage: Any) -> tuple[Any, Any]:
+    """How far the bulk liquid has been cleared, and how far the rest has dried, each 0 to 1."""
+    return ramp(stage) - ramp(stage - 1), ramp(stage - 1) - ramp(stage - 2)
+
+
 class Contents(NamedTuple):
     """What a volume holds. `cleared` is the share that bulk liquid has left, 0 to 1.
 
@@ -91,8 +96,7 @@ class Storage(FluidComponent):
         return liquid, vapour, T_liquid, T_liquid + (h_vapour - self.fluid.h_v(self.p)) / vapour.cp
 
     def contents(self) -> Contents:
-        stage, (liquid, vapour, T_liquid, T) = self.stage, self.properties()
-        cleared, dried = ramp(stage) - ramp(stage - 1), ramp(stage - 1) - ramp(stage - 2)
+        (cleared, dried), (liquid, vapour, T_liquid, T) = progress(self.stage), self.properties()
         quality, void = self.mixture(cleared, dried, liquid, vapour)
         return Contents(cleared, quality, void, *self.enthalpies(), liquid, vapour, T_liquid, T, T)
 
