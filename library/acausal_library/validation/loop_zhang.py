@@ -24,7 +24,13 @@ def figures() -> list[Figure]:
             Figure(f"Duty at {difference} K", measured, float(duty), "W")
             for (difference, measured), duty in zip(_DUTIES.items(), duties, strict=True)
         ),
-        Figure("Mean error of the duties", "the six above", f"{error:.0f} %", target="20 %", met=error <= 20),
+        Figure(
+            "Mean error of the duties",
+            "the six above",
+            f"{error:.0f} %",
+            target="20 %",
+            met=error <= 20,
+        ),
         Figure(
             "Best fill",
             110.0,
