@@ -11,6 +11,11 @@ from acausal_library.rigs.backplane import backplane
 OUTPUTS = ["Q_air", "Q_water", "T_air_out", "m_flow"]
 
 
+def show(_environment, _instance, _status, _category, message):
+    """FMPy keeps one logger for the whole process, and an earlier one may be gone."""
+    print(f"The FMU says: {message.decode()}")
+
+
 def main():
     model = backplane(cells=4).compile()
     dry_air = {"humidity": 0.2}
@@ -24,7 +29,12 @@ def main():
     times, T_air = [0, 21, 21, 200], [308.15, 308.15, 313.15, 313.15]
     signal = np.rec.fromarrays([np.array(times, dtype=float), T_air], names="time,T_air")
     rows = fmpy.simulate_fmu(
-        str(path), stop_time=200, output_interval=2, input=signal, start_values={"charge": 1.2}
+        str(path),
+        stop_time=200,
+        output_interval=2,
+        input=signal,
+        start_values={"charge": 1.2},
+        logger=show,
     )
     # At the jump itself an FMU shows the outputs before it, and `simulate` those after.
     rows = rows[rows["time"] != 21]

@@ -60,6 +60,8 @@ def solve_tangent(
     tangent[unknowns] = 0
     solve = factorised(slopes[:, unknowns], scale, program.flat.name)
     tangent[unknowns] = solve(wanted - slopes @ tangent)
+    # A loop's slow modes are small differences of stiff slopes, so the last digits count.
+    tangent[unknowns] += solve(wanted - slopes @ tangent)
 
 
 def step_matrix(slopes: sparse.csr_array, rate: float) -> sparse.csr_array:
