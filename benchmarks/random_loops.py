@@ -155,8 +155,8 @@ def start_up(loop: Loop, progress: Callable[[float], None] | None = None) -> Run
     return run
 
 
-def start_ups(count: int = 100, most_seconds: float = 15) -> Row:
-    """Water under vacuum geysers, and a few loops overheat before they circulate."""
+def start_ups(count: int = 100, most_seconds: float = 5) -> Row:
+    """Loops that all but stagnate are slow, and a few overheat before they circulate."""
     outcomes = Counter[str]()
     for seed in range(count):
         deadline = time.perf_counter() + most_seconds
@@ -173,7 +173,8 @@ def start_ups(count: int = 100, most_seconds: float = 15) -> Row:
         except SolverError as error:
             outcomes["overheat" if "above its range" in str(error) else "fail"] += 1
     measured = "; ".join(f"{number} {outcome}" for outcome, number in outcomes.most_common())
-    return Row(f"{count} random loops, 300 s from rest", measured, "", None)
+    is_met = outcomes["finish"] >= 0.99 * count
+    return Row(f"{count} random loops, 300 s from rest", measured, "99 %", is_met)
 
 
 def run(count: int = 500) -> list[Row]:
@@ -190,7 +191,7 @@ def run(count: int = 500) -> list[Row]:
         times.append(time.perf_counter() - start)
     measured = f"{count - len(failed)} of {count}; median {statistics.median(times):.2f} s"
     return [
-        Row("Random loops that converge from rest", measured, "99 %", len(failed) <= count / 100)
+        Row("Random loops that converge from rest", measured, "99.5 %", len(failed) <= count / 200)
     ]
 
 

@@ -34,7 +34,7 @@ def door(fluid: Fluid, cells: int, **values: Any) -> MicroChannelEvaporator:
         "fin_height": assumed("8 mm"),
         "fin_pitch": assumed("1.2 mm", _FOR_DUTY),
         "header_diameter": assumed("20 mm"),
-        "inlet_diameter": assumed("15 mm", _FOR_FILL),
+        "inlet_diameter": assumed("14.7 mm", _FOR_FILL),
         "outlet_diameter": assumed("16 mm"),
         "cavity": assumed("0.1 mm", "the paper's boiling law has no onset"),
     }
@@ -64,7 +64,8 @@ def backplane(fluid: str | Fluid = "R134a", cells: int = 16) -> System:
         Parameter("m", default=assumed("1 m", _FOR_FILL), doc="condenser's foot above the door"),
     )
     run = rig.add(
-        "run", Parameter("m", default=assumed("1 m"), min=0, doc="level length of a pipe")
+        "run",
+        Parameter("m", default=assumed("1 m"), min=0, doc="level length of a pipe"),
     )
     T_water = rig.add("T_water", Input("K", default=published("12 degC"), positive=True))
     evaporator = rig.add("evaporator", door(fluid, cells))
