@@ -34,7 +34,7 @@ def door(fluid: Fluid, cells: int, **values: Any) -> MicroChannelEvaporator:
         "fin_height": assumed("8 mm"),
         "fin_pitch": assumed("1.2 mm", _FOR_DUTY),
         "header_diameter": assumed("20 mm"),
-        "inlet_diameter": assumed("14.7 mm", _FOR_FILL),
+        "inlet_diameter": assumed("15 mm", _FOR_FILL),
         "outlet_diameter": assumed("16 mm"),
         "cavity": assumed("0.1 mm", "the paper's boiling law has no onset"),
     }
