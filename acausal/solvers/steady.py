@@ -36,7 +36,8 @@ _MOST_PATH_STEPS = 12
 _MOST_STAGES = 40
 _MOST_SETTINGS = 10
 _LONGEST_STEP = 1e10
-_FINE_MESH = 300
+# In unknowns.
+_FINE_MESH, _FINEST_MESH = 300, 3000
 _TRACE = 1e-4
 # A march is given up when its clock has not doubled in this many steps.
 _PATIENCE = 100
@@ -230,6 +231,8 @@ class Steady:
             yield lambda: self._ride(transient)
         if assisted := self._is_assisted():
             # Short steps would follow the fluid as it settles, front by front, through a fine mesh.
+            if self.size > _FINEST_MESH:
+                yield lambda: self._wean(rest, 10.0, 30.0)
             yield lambda: self._wean(rest, 1.0, 1.0 if self.size > _FINE_MESH else 1e-2)
         yield lambda: self._march(rest, 1e-2, 4.0)
         if assisted:
