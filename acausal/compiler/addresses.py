@@ -77,11 +77,10 @@ class Addresses:
         self, kernel: Kernel, block: Block, outputs: Sequence[Any] = (), rows: Any = slice(None)
     ) -> Part:
         """A kernel applied to a block's instances, or to some rows of them."""
-        quantities = block.quantities[rows][:, [slot for slot, _ in kernel.columns]]
+        quantities = block.quantities[rows][:, kernel.slots]
         addresses = self.value[quantities]
-        for index, (_, order) in enumerate(kernel.columns):
-            if order:
-                addresses[:, index] = [self._rate(q, order) for q in quantities[:, index].tolist()]
+        for index, order in kernel.rates:
+            addresses[:, index] = [self._rate(q, order) for q in quantities[:, index].tolist()]
         labels = block.labels[rows] if isinstance(rows, slice) else [block.labels[r] for r in rows]
         return Part(kernel, addresses, self.sign[quantities], labels, outputs)
 

@@ -31,6 +31,8 @@ class Kernel:
 
     def __init__(self, inputs: SX, outputs: SX, columns: list[Column], varying: list[int]) -> None:
         self.columns = columns
+        self.slots = np.array([slot for slot, _ in columns], dtype=np.intp)
+        self.rates = [(index, order) for index, (_, order) in enumerate(columns) if order]
         self.size = outputs.numel()
         self.function = casadi.Function("kernel", [inputs], [casadi.densify(outputs)])
         self._evaluations = 0

@@ -315,8 +315,7 @@ class Course:
     ) -> None:
         self.schedule.check_bounds(rows)
         self.monitor.note_rows(rows, times)
-        shown = [*np.flatnonzero(is_output[:-1]), -1]
-        self.monitor.require_finite_rows(rows[shown], times[shown])
+        self.monitor.require_finite_rows(rows, times, np.append(np.flatnonzero(is_output[:-1]), -1))
         self._listener.keep_outputs(rows[is_output])
         ends = times[is_step]
         self._listener.keep_steps(ends, rows if len(ends) == len(rows) else rows[is_step])

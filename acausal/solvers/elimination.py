@@ -84,7 +84,11 @@ class Elimination:
         """A solver for the rows in their new order, whose columns `scale` has multiplied."""
         # A shallow copy shares the pattern, and is far quicker than the constructor's checks.
         matrix = copy.copy(self._pattern)
-        matrix.data = np.append(data, self._links)[self._sources] if self._links.size else data
+        data = np.append(data, self._links)[self._sources] if self._links.size else data
+        # What lies against the flow is exactly zero, and would double the fill.
+        kept = np.flatnonzero(data)
+        matrix.data, matrix.indices = data[kept], matrix.indices[kept]
+        matrix.indptr = kept.searchsorted(matrix.indptr).astype(np.int32)
         try:
             factors = splu(matrix, permc_spec="NATURAL", relax=1, panel_size=1)
         except RuntimeError:

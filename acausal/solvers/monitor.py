@@ -135,8 +135,12 @@ class Monitor:
             when = "" if times[first] is None else f" at t = {times[first]:.6g} s"
             self._note_row(stack, row, rows[first], when)
 
-    def require_finite_rows(self, rows: np.ndarray, times: np.ndarray) -> None:
+    def require_finite_rows(self, rows: np.ndarray, times: np.ndarray, shown: np.ndarray) -> None:
         """Refuse a value that stays not finite. A ratio may be 0/0 at one instant on the way."""
+        # Of two rows in succession, one is among these.
+        if np.isfinite(over(self.program.unread, rows[shown[::-2]])).all():
+            return
+        rows, times = rows[shown], times[shown]
         is_lost = ~np.isfinite(over(self.program.unread, rows))
         is_lost[:-1] &= is_lost[1:]
         for row in np.flatnonzero(is_lost.any(axis=1))[:1]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -41,8 +43,15 @@ class Problem:
         self.row_of_entry = unique // max(self.size, 1)
         self.indptr = np.searchsorted(unique, np.arange(self.size + 1) * self.size).astype(np.int32)
 
-    def transposed(self, data: np.ndarray) -> sparse.csc_array:
-        return sparse.csc_array((data, self.indices, self.indptr), shape=(self.size, self.size))
+    @functools.cached_property
+    def rate_entries(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The entries that are derivatives by rates, with their rows and columns."""
+        entries = np.flatnonzero(self.addresses >= self.size)
+        slots = self.slots[entries]
+        return entries, self.row_of_entry[slots], self.indices[slots].astype(np.intp)
+
+    def matrix(self, data: np.ndarray) -> sparse.csr_array:
+        return sparse.csr_array((data, self.indices, self.indptr), shape=(self.size, self.size))
 
 
 class Equations:
@@ -99,7 +108,13 @@ class Equations:
 
     def matrix(self, weights: np.ndarray) -> Any:
         """The kept derivatives, those by each address times its weight."""
-        return self.problem.transposed(self._data(weights)).T
+        return self.problem.matrix(self._data(weights))
+
+    def by_rates(self) -> Callable[[np.ndarray], np.ndarray]:
+        """The product with the kept derivatives by the rates, which are few."""
+        entries, rows, columns = self.problem.rate_entries
+        slopes, size = self._slopes[entries], self.problem.size
+        return lambda rates: np.bincount(rows, slopes * rates[columns], size)
 
     def columns(self, addresses: np.ndarray) -> np.ndarray:
         """The kept derivatives by a few addresses, in ascending order, as one dense row each."""

@@ -60,7 +60,7 @@ class Recorder(Listener):
         return self._grid[self._done : bisect.bisect_right(self._grid, until)]
 
     def keep_outputs(self, rows: np.ndarray) -> None:
-        self._outputs[self._done : self._done + len(rows)] = rows[:, self.addresses]
+        self._outputs[self._done : self._done + len(rows)] = rows.take(self.addresses, axis=1)
         self._done += len(rows)
 
     def keep_steps(self, times: np.ndarray, rows: np.ndarray) -> None:
@@ -79,7 +79,7 @@ class Recorder(Listener):
 
     def _keep(self, times: np.ndarray, rows: np.ndarray) -> None:
         self._times.append(times)
-        self._rows.append(rows[:, self.addresses])
+        self._rows.append(rows.take(self.addresses, axis=1))
         self._kept += len(times)
         if self._kept * len(self.addresses) > _MOST_STEP_NUMBERS:
             self._times = [np.concatenate(self._times)[1::2]]

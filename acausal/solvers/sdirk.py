@@ -55,7 +55,7 @@ class Jacobian:
         self.states = np.flatnonzero(dae.is_state)
         self.equations.differentiate()
         self.scale = np.maximum(abs(equations.values[: dae.size]), sizes)
-        self.by_rates = self.equations.matrix(dae.weights(1.0) - dae.weights(0.0))
+        self.by_rates = self.equations.by_rates()
         self._factors: dict[float, Solve | None] = {}
 
     def solver(self, rate: float) -> Solve | None:
@@ -158,7 +158,7 @@ class Sdirk:
         for index, row in enumerate(STAGES):
             rates = rate * (self._unknowns - start - size * (row @ slopes[:index]))
             # The last stage's residual is zero, so that of new rates needs no evaluation.
-            residual = jacobian.by_rates @ (rates - self._rates) if index else None
+            residual = jacobian.by_rates(rates - self._rates) if index else None
             self._rates[:] = rates
             self._set_time(self.values, end - _TO_THE_END[index] * size)
             if not self._stage(jacobian.equations, solve, residual, rate, weights):
@@ -170,7 +170,7 @@ class Sdirk:
         if not states.size:
             return 0.0
         # The raw estimate is far too large for stiff modes; the step's own matrix damps those.
-        error = solve(jacobian.by_rates @ (_ERROR @ slopes) / GAMMA)[states] / tolerance[states]
+        error = solve(jacobian.by_rates(_ERROR @ slopes) / GAMMA)[states] / tolerance[states]
         return math.sqrt(error @ error / len(error))
 
     def _is_stuck(

@@ -53,12 +53,12 @@ class Tolerances:
         if solve is None:
             return np.full(dae.size, np.inf)
         by_values = equations.matrix(dae.weights(0.0))
-        by_rates = equations.matrix(dae.weights(1.0) - dae.weights(0.0))
+        by_rates = equations.by_rates()
         random = np.random.default_rng(0)
         uneven = random.uniform(0.5, 1, dae.size) * random.choice([-1, 1], dae.size)
         causes = (
-            by_rates @ values[dae.size : 2 * dae.size],
-            by_rates @ (rate * uneven * self.reached),
+            by_rates(values[dae.size : 2 * dae.size]),
+            by_rates(rate * uneven * self.reached),
             uneven * (abs(by_values) @ self.reached) * 1e-14 / self.rtol,
         )
         return np.max([abs(solve(cause)) for cause in causes], axis=0)
