@@ -11,7 +11,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from acausal.compiler.trees import brief, leaves, nodes
 from acausal.errors import ModelError
 from acausal.language.declarations import Expr, ModelSymbol
-from acausal.language.functions import Blend, InRange, NoEvent, Where, WithUnit
+from acausal.language.functions import Blend, Checked, InRange, NoEvent, Where, WithUnit
 from acausal.language.operators import CircuitValue, Delay, Der, assistance, time
 from acausal.language.primitive import Call
 from acausal.language.units import (
@@ -86,7 +86,7 @@ class UnitCheck:
             return _product([(self.dimension(arguments[0]), 1.0), (dimension_of("s"), -1.0)])
         if isinstance(node, Call):
             return self._call(node)
-        if isinstance(node, InRange | NoEvent | Delay):
+        if isinstance(node, InRange | Checked | NoEvent | Delay):
             return self.dimension(arguments[0])
         if isinstance(node, Where | Blend):
             self.agree(arguments[:1], "1")

@@ -16,7 +16,7 @@ from sympy.logic.boolalg import ITE, BooleanAtom
 from acausal.compiler.trees import brief, nodes
 from acausal.errors import ModelError
 from acausal.language.declarations import Expr
-from acausal.language.functions import Blend, InRange, NoEvent, Where, WithUnit
+from acausal.language.functions import Blend, Checked, InRange, NoEvent, Where, WithUnit
 from acausal.language.operators import CircuitValue, Delay, Der
 from acausal.language.primitive import Call
 
@@ -75,6 +75,7 @@ _OPERATIONS: dict[type, Callable[..., SX]] = {
     WithUnit: lambda value, unit: value,
     NoEvent: lambda value: value,
     InRange: lambda value, *facts: value,
+    Checked: lambda result, check: result,
     # Only start values are lowered with a delay still in them.
     Delay: lambda value, seconds: value,
 }

@@ -11,7 +11,7 @@ import sympy
 from acausal.compiler.dimensions import UnitCheck
 from acausal.compiler.flatten import Flat, Kind, kind_of
 from acausal.compiler.timing import Timing
-from acausal.compiler.trees import brief, leaves, nodes, substituted, terms
+from acausal.compiler.trees import brief, flattening, leaves, nodes, substituted, terms
 from acausal.errors import ModelError
 from acausal.language.component import Component
 from acausal.language.declarations import NO_IF, Discrete, Expr, Flow, ModelSymbol, Variable
@@ -75,6 +75,7 @@ class Statements:
         self.assertions = [s for s in written if isinstance(s, Assert)]
         self.events = [s for s in written if isinstance(s, When)]
         self.shares = [s for s in written if isinstance(s, Share)]
+        self._rewrite(flattening())
         self._name_timing()
         self._name_derivatives()
         self.initial_settings = self._take_initial_settings()
@@ -86,13 +87,13 @@ class Statements:
         self.flows = {i for i, s in symbols.items() if isinstance(s.declaration, Flow)}
         self.private = frozenset(i for i, s in symbols.items() if self._is_private(s))
 
-    def _roots(self) -> list[Expr]:
+    def _roots(self, with_triggers: bool = True) -> list[Expr]:
         equations = self.equations + self.initial + [e for _, e in self.initial_settings]
         roots = [side for equation in equations for side in (equation.lhs, equation.rhs)]
         for assertion in self.assertions:
             roots += [assertion.holds, *assertion.values.values()]
         for event in self.events:
-            roots += [event.trigger, *event.assign, *event.assign.values()]
+            roots += [*[event.trigger] * with_triggers, *event.assign, *event.assign.values()]
         return roots
 
     def outline(self) -> tuple[Any, ...]:
@@ -123,32 +124,32 @@ class Statements:
             and (declaration.min, declaration.max) == (-math.inf, math.inf)
         )
 
+    def _rewrite(self, function: Callable[[Expr], Expr]) -> None:
+        self.equations, self.initial = (
+            [self._with(e, function(e.lhs), function(e.rhs)) for e in equations]
+            for equations in (self.equations, self.initial)
+        )
+        self.assertions = [
+            Assert(function(a.holds), a.message, warn=a.warn, **_mapped(function, a.values))
+            for a in self.assertions
+        ]
+        self.events = [
+            When(function(e.trigger), _mapped(function, e.assign), e.name) for e in self.events
+        ]
+
     def _name_timing(self) -> None:
         timing = Timing(self._roots(), self.label)
         self.samplers, self.delays = timing.samplers, timing.delays
         if not timing.named:
             return
-
-        def named(value: Expr) -> Expr:
-            return substituted(value, timing.named)
-
-        self.equations, self.initial = (
-            [self._with(e, named(e.lhs), named(e.rhs)) for e in equations]
-            for equations in (self.equations + timing.equations, self.initial)
-        )
-        self.assertions = [
-            Assert(named(a.holds), a.message, warn=a.warn, **_mapped(named, a.values))
-            for a in self.assertions
-        ]
-        written, self.events = self.events, []
+        self.equations += timing.equations
+        self._rewrite(lambda value: substituted(value, timing.named))
         ticks = {sampler.tick for sampler in self.samplers}
-        assigned = [named(value) for event in written for value in event.assign.values()]
-        if not ticks.isdisjoint(leaves(self._roots() + assigned)):
+        if not ticks.isdisjoint(leaves(self._roots(with_triggers=False))):
             raise ModelError(
                 f"{self.label}: sample() is true only for an instant, so it can only trigger a "
                 "When. Write When(sample(start, period), {held: value}), with a Discrete."
             )
-        self.events = [When(named(e.trigger), _mapped(named, e.assign), e.name) for e in written]
 
     def _take_initial_settings(self) -> list[tuple[Expr, Eq]]:
         """The initial equations that set a Discrete: alone on the left, or with no start."""

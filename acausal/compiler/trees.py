@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy
@@ -12,6 +13,7 @@ from acausal.language.declarations import Expr
 from acausal.language.operators import CircuitValue
 
 _MOST_PRINTED_NODES = 40
+_DEEPEST_SUM = 50
 
 
 def terms(expression: Expr) -> Iterator[tuple[float, list[Expr]]]:
@@ -76,6 +78,43 @@ def substituted(root: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
             changed = any(new is not old for new, old in zip(arguments, node.args, strict=True))
             done[node] = node.func(*arguments) if changed else node
     return done[root]
+
+
+def flattening() -> Callable[[Expr], Expr]:
+    """A function that turns each deeply nested sum, as `sum` makes, into one flat sum.
+
+    sympy compares by recursion, and overflows on two equal sums of a thousand terms. So this goes
+    by the nodes' identity.
+    """
+    done: dict[int, tuple[Expr, Expr]] = {}
+
+    def flattened(root: Expr) -> Expr:
+        pending = [(root, _summands(root))]
+        while pending:
+            node, parts = pending[-1]
+            if waiting := [part for part in parts if part.args and id(part) not in done]:
+                pending += [(part, _summands(part)) for part in waiting]
+                continue
+            new = [done[id(part)][1] if part.args else part for part in pending.pop()[1]]
+            is_same = len(new) == len(node.args) and all(map(operator.is_, new, node.args))
+            done[id(node)] = node, node if is_same else _unevaluated(node, new)
+        return done[id(root)][1]
+
+    return flattened
+
+
+def _unevaluated(node: Expr, arguments: list[Expr]) -> Expr:
+    with sympy.evaluate(False):
+        return node.func(*arguments)
+
+
+def _summands(node: Expr) -> Sequence[Expr]:
+    """A node's arguments; or, if it ends a long chain of sums, all the terms in their order."""
+    link, later = node, []
+    while link.is_Add and link.args[0].is_Add:
+        later += reversed(link.args[1:])
+        link = link.args[0]
+    return [*link.args, *reversed(later)] if len(later) > _DEEPEST_SUM else node.args
 
 
 def brief(expression: Expr, names: Mapping[Expr, str] | None = None) -> str:

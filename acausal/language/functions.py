@@ -47,6 +47,10 @@ class InRange(_Annotated):
     """Arguments: a value, its lowest and highest valid values, its name and the correlation."""
 
 
+class Checked(_Annotated):
+    """Arguments: a result, and an `InRange` of a value that the result does not depend on."""
+
+
 class NoEvent(_Annotated):
     """Argument: an expression whose conditions make no jump in any equation."""
 
@@ -219,8 +223,22 @@ def range_message(value: float, low: float, high: float, quantity: str, source: 
     )
 
 
-def valid(value: Any, low: float | None, high: float | None, quantity: str, source: str) -> Any:
-    """`value`, with one warning if a result has it outside a correlation's range."""
+def valid(
+    value: Any,
+    low: float | None,
+    high: float | None,
+    quantity: str,
+    source: str,
+    *,
+    result: Any = None,
+) -> Any:
+    """`value`, with one warning if a solution has it outside a correlation's range.
+
+    For a formula that does not use the value, give the formula as `result`, which is returned.
+    """
+    if result is not None:
+        checked = valid(value, low, high, quantity, source)
+        return Checked(expression(result, source), checked) if is_symbolic(checked) else result
     low, high = -math.inf if low is None else low, math.inf if high is None else high
     if is_symbolic(value):
         bounds = sympy.Float(low), sympy.Float(high)

@@ -17,7 +17,7 @@ from sympy.printing.str import StrPrinter
 from acausal.language.component import Component
 from acausal.language.connector import inflow_name
 from acausal.language.declarations import Expr, ModelSymbol, Stream
-from acausal.language.functions import InRange, NoEvent, Where, WithUnit
+from acausal.language.functions import Checked, InRange, NoEvent, Where, WithUnit
 from acausal.language.operators import CircuitValue, Der, stream_flow
 from acausal.language.primitive import Call
 from acausal.language.statements import Eq, When
@@ -70,7 +70,7 @@ class Shortener:
 
     def _within(self, node: Expr, room: float, is_whole: bool = False) -> Expr:
         node = node if is_whole else self._defined.get(node, node)
-        if isinstance(node, WithUnit | InRange | NoEvent):
+        if isinstance(node, WithUnit | InRange | Checked | NoEvent):
             return self._within(node.args[0], room)
         if node.is_Symbol:
             return sympy.Symbol(self._name(node))
@@ -119,7 +119,7 @@ class Shortener:
 def _arguments(node: Expr) -> tuple[Expr, ...]:
     if isinstance(node, CircuitValue):
         return ()
-    return node.args[:1] if isinstance(node, WithUnit | InRange | NoEvent) else node.args
+    return node.args[:1] if isinstance(node, WithUnit | InRange | Checked | NoEvent) else node.args
 
 
 def _terms(node: Expr) -> list[Expr]:

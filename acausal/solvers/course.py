@@ -139,7 +139,7 @@ class Course:
         values = self.values
         self._listener.keep_jump(self.time, before, values)
         if due := self._listener.due(until + blur(until) * (before is not values)):
-            self._listener.keep_outputs(np.tile(values, (len(due), 1)))
+            self._listener.keep_outputs([values] * len(due))
         if self.is_consistent and (due or before is not values):
             self.monitor.note_rows(values[None], [self.time])
         self.last = self.time, values.copy()
@@ -163,7 +163,7 @@ class Course:
         if self._is_interrupted:
             return False
         if due := self._listener.due(self._last_output):
-            self._listener.keep_outputs(np.tile(self.values, (len(due), 1)))
+            self._listener.keep_outputs([self.values] * len(due))
         return True
 
     def _step_by_idas(self) -> None:
@@ -316,7 +316,7 @@ class Course:
         self.schedule.check_bounds(rows)
         self.monitor.note_rows(rows, times)
         self.monitor.require_finite_rows(rows, times, np.append(np.flatnonzero(is_output[:-1]), -1))
-        self._listener.keep_outputs(rows[is_output])
+        self._listener.keep_outputs([rows[index] for index in np.flatnonzero(is_output)])
         ends = times[is_step]
         self._listener.keep_steps(ends, rows if len(ends) == len(rows) else rows[is_step])
         self.time, self.values[:] = self.last = float(times[-1]), rows[-1]

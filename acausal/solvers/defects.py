@@ -82,16 +82,17 @@ class Defects:
         allowed[dae.is_state] *= _STATE_SLACK
         self._allowed = np.append(np.tile(allowed, 2), 0)[np.minimum(self._addresses, 2 * dae.size)]
         self._corrector.age = MOST_AGE
-        residuals = abs(over(dae.stack, rows))
+        residuals = over(dae.stack, rows)
+        np.abs(residuals, out=residuals)
         firm, whole, by_rates = self._reach(rows[0], self._is_firm, self._is_counted)
         by_rates = by_rates / steps[:, None]
         residuals -= by_rates
-        limits = (
-            firm,
-            np.maximum(whole, 3 * firm),
-            np.nan_to_num(firm * self._leniency, nan=np.inf) + (self._rate_leniency - 1) * by_rates,
-        )
-        return Measure(*(np.asarray((residuals <= limit).all(axis=1)) for limit in limits))
+        is_sure = (residuals <= firm).all(axis=1)
+        is_fair = (residuals <= np.maximum(whole, 3 * firm)).all(axis=1)
+        by_rates *= self._rate_leniency - 1
+        residuals -= by_rates
+        is_harmless = (residuals <= np.nan_to_num(firm * self._leniency, nan=np.inf)).all(axis=1)
+        return Measure(*map(np.asarray, (is_sure, is_fair, is_harmless)))
 
     def mends(
         self,

@@ -40,8 +40,11 @@ class Elimination:
         indices = self._columns[by_row].astype(np.int32)
         indptr = np.searchsorted(position[by_row], np.arange(self.size + 1)).astype(np.int32)
         shape = self.size, self.size
-        self._pattern = sparse.csc_array((np.zeros(len(indices)), indices, indptr), shape=shape)
+        self._pattern = sparse.csc_array((np.ones(len(indices)), indices, indptr), shape=shape)
         self._pattern.has_canonical_format = True
+        # SuperLU misbehaves on a matrix that is singular by its pattern, so these always stay.
+        pivots = np.repeat(matching(self._pattern.T), np.diff(indptr))
+        self._is_matched = (indices == pivots) | (pivots < 0).any()
         given = inverse(np.argsort(position[: self._entries], kind="stable"), self._entries)
         self._sources = np.concatenate([given, np.arange(self._entries, len(by_row))])[by_row]
         self._links = np.repeat([1.0, -1.0], self.size - size)
@@ -86,7 +89,7 @@ class Elimination:
         matrix = copy.copy(self._pattern)
         data = np.append(data, self._links)[self._sources] if self._links.size else data
         # What lies against the flow is exactly zero, and would double the fill.
-        kept = np.flatnonzero(data)
+        kept = np.flatnonzero((data != 0) | self._is_matched)
         matrix.data, matrix.indices = data[kept], matrix.indices[kept]
         matrix.indptr = kept.searchsorted(matrix.indptr).astype(np.int32)
         try:

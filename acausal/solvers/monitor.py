@@ -138,7 +138,7 @@ class Monitor:
     def require_finite_rows(self, rows: np.ndarray, times: np.ndarray, shown: np.ndarray) -> None:
         """Refuse a value that stays not finite. A ratio may be 0/0 at one instant on the way."""
         # Of two rows in succession, one is among these.
-        if np.isfinite(over(self.program.unread, rows[shown[::-2]])).all():
+        if all(np.isfinite(self.program.unread(rows[index])).all() for index in shown[::-2]):
             return
         rows, times = rows[shown], times[shown]
         is_lost = ~np.isfinite(over(self.program.unread, rows))

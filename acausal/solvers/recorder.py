@@ -23,7 +23,7 @@ class Listener:
         """The output times that are still wanted, up to and including one."""
         return []
 
-    def keep_outputs(self, rows: np.ndarray) -> None:
+    def keep_outputs(self, rows: list[np.ndarray]) -> None:
         """The values at the first few times that are due."""
 
     def keep_steps(self, times: np.ndarray, rows: np.ndarray) -> None:
@@ -59,9 +59,10 @@ class Recorder(Listener):
     def due(self, until: float) -> list[float]:
         return self._grid[self._done : bisect.bisect_right(self._grid, until)]
 
-    def keep_outputs(self, rows: np.ndarray) -> None:
-        self._outputs[self._done : self._done + len(rows)] = rows.take(self.addresses, axis=1)
-        self._done += len(rows)
+    def keep_outputs(self, rows: list[np.ndarray]) -> None:
+        for values in rows:
+            values.take(self.addresses, out=self._outputs[self._done])
+            self._done += 1
 
     def keep_steps(self, times: np.ndarray, rows: np.ndarray) -> None:
         if not self._only_grid:

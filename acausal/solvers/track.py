@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 MOST_ORDER = 5
 # Points closer than this share of a step would magnify their noise a hundredfold within it.
 _LEAST_GAP = 1 / 12
+# A large model's rows are interpolated a few at a time, which keeps their copies small.
+_MOST_NUMBERS_AT_ONCE = 500_000
 SetTime = Callable[[np.ndarray, float], None]
 
 
@@ -155,8 +157,9 @@ class Track:
         is_end[times.searchsorted(ends)] = True
         rows = np.empty((len(times), self.rows.shape[1]))
         rows[is_end] = self.rows[1:]
-        if inner.size:
-            rows[~is_end] = self.at(inner)
+        places, count = np.flatnonzero(~is_end), max(_MOST_NUMBERS_AT_ONCE // rows.shape[1], 8)
+        for first in range(0, len(inner), count):
+            rows[places[first : first + count]] = self.at(inner[first : first + count])
         return times, rows, is_end
 
     def combined(

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from acausal.solvers import elimination
 
@@ -23,3 +24,13 @@ def test_a_long_row_and_a_long_column_are_solved_without_fill(size, monkeypatch)
     solve = plan.factor(ordered.data, np.ones(size))
     assert solve(ordered @ wanted) == pytest.approx(wanted, abs=1e-9)
     assert made[-1].nnz < 4 * matrix.nnz
+
+
+def test_zeros_are_dropped_but_never_so_that_the_pattern_is_singular(monkeypatch):
+    matrix, given, splu = bordered_chain(40), [], elimination.splu
+    plan = elimination.Elimination(*matrix.tocoo().coords, 40)
+    monkeypatch.setattr(elimination, "splu", lambda m, **k: given.append(m) or splu(m, **k))
+    data = matrix[plan.order].data
+    data[:60] = 0
+    assert plan.factor(data, np.ones(40)) is None
+    assert given[0].nnz < matrix.nnz - 20 and csgraph.structural_rank(given[0]) == 40

@@ -9,8 +9,20 @@ import pytest
 import sympy
 from parts import Ambient, Drain, DyePort, HeatPort, Mass, Tap, Wall, heated_block, model_of
 
-from acausal import Component, Eq, Input, ModelError, Option, Parameter, System, Variable, der, time
-from acausal.math import constant, empirical, lookup, smooth_max, where
+from acausal import (
+    Component,
+    Eq,
+    Input,
+    ModelError,
+    ModelWarning,
+    Option,
+    Parameter,
+    System,
+    Variable,
+    der,
+    time,
+)
+from acausal.math import constant, empirical, lookup, smooth_max, valid, where
 
 
 @pytest.fixture(scope="module")
@@ -229,3 +241,25 @@ def test_a_point_starts_another_compilation_of_the_system(bench):
 
 def test_the_signature_lists_the_keywords():
     assert list(inspect.signature(Slab).parameters) == ["layers", "thickness", "k", "area", "G"]
+
+
+def test_two_equal_sums_of_thousands_of_terms_compile():
+    system = System()
+    parts = system.add("part", [Parameter("1", default=i) for i in range(1500)])
+    once, twice = (system.add(name, Variable("1")) for name in ("once", "twice"))
+    system.equation(Eq(once, sum(parts)), Eq(twice, 2 * sum(parts)))
+    point = system.compile().steady()
+    assert (point["once"], point["twice"]) == (1499 * 750, 1499 * 1500)
+
+
+def test_a_range_can_be_put_on_what_a_formula_does_not_use():
+    system = System()
+    Re = system.add("Re", Input("1", default=10))
+    h = system.add("h", Variable("W/K"))
+    system.equation(Eq(h, valid(Re, None, 100, "Re", "my fit", result=constant("3 W/K"))))
+    model = system.compile()
+    assert model.steady()["h"] == 3
+    with pytest.warns(ModelWarning, match="Re = 200 is outside the range of my fit"):
+        assert model.steady({"Re": 200})["h"] == 3
+    with pytest.warns(ModelWarning, match="my fit"):
+        assert valid(200, None, 100, "Re", "my fit", result=3) == 3

@@ -29,10 +29,8 @@ def _shah_nusselt(state: FlowState) -> Value:
 def chato(state: FlowState) -> Value:
     """W/(m² K) of a film that gravity drains in a level tube (Chato 1962), from the heat flux."""
     Re = state.G * state.duct.diameter / state.vapour.mu
-    in_range = (1 + valid(Re, None, 35e3, "the inlet vapour's Re", "Chato's condensation")) / (
-        1 + Re
-    )
-    return in_range * _chato_nusselt(state) * state.liquid.k / state.duct.diameter
+    h = _chato_nusselt(state) * state.liquid.k / state.duct.diameter
+    return valid(Re, None, 35e3, "the inlet vapour's Re", "Chato's condensation", result=h)
 
 
 def shah(state: FlowState) -> Value:

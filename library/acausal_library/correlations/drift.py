@@ -40,10 +40,10 @@ def wallis_drift(liquid: Phase, vapour: Phase, sigma: Value, duct: Duct) -> Drif
     width = smooth_min(duct.diameter / capillary_length, _WIDEST, 4.0)
     head, Eo = buoyancy * capillary_length * width, width**2
     freedom = smooth_step(Eo, 3.37, 25.0)
-    thin = (
-        valid(liquid.mu, None, 5e-3, "the liquid's viscosity in Pa s", "Wallis's drift") / liquid.mu
+    speed = 0.345 * sqrt(head / liquid.rho) * (_CORNER_FLOW + (1 - _CORNER_FLOW) * freedom)
+    speed = valid(
+        liquid.mu, None, 5e-3, "the liquid's viscosity in Pa s", "Wallis's drift", result=speed
     )
-    speed = 0.345 * thin * sqrt(head / liquid.rho) * (_CORNER_FLOW + (1 - _CORNER_FLOW) * freedom)
     open_line = WALLIS_CONSTANT**2 * (Eo**2 + 4 * _CORNER_FLOW) / (Eo**2 + 4)
     lifting, falling = (open_line * sqrt(head * phase.rho) for phase in (vapour, liquid))
     flooding = lifting / (1 + sqrt(lifting / falling)) ** 2

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from acausal.math import valid
 from acausal_library.correlations.state import Phase, Value
 
 
@@ -21,4 +22,5 @@ def zivi(x: Value, liquid: Phase, vapour: Phase) -> Value:
 
 def thom(x: Value, liquid: Phase, vapour: Phase) -> Value:
     """Thom's (1964) slip, in Butterworth's form."""
-    return _void(x, (vapour.rho / liquid.rho) ** 0.89 * (liquid.mu / vapour.mu) ** 0.18)
+    densities = valid(vapour.rho / liquid.rho, None, 0.4, "rho_v / rho_l", "Thom's void")
+    return _void(x, densities**0.89 * (liquid.mu / vapour.mu) ** 0.18)

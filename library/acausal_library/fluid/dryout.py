@@ -33,12 +33,6 @@ _FASTEST_FLUX = constant("1e4 kg/(m^2*s)")
 _NO_HEAT = constant("1e-9 W")
 
 
-def _total(values: list[Any]) -> Any:
-    """By halves. sympy cannot compare two sums that are nested a thousand deep."""
-    half = len(values) // 2
-    return _total(values[:half]) + _total(values[half:]) if half else values[0]
-
-
 def dryout_margin(cells: Sequence[HeatedCell], critical_flux: Callable[..., Any]) -> Any:
     """1 less the heat of equal cells in series, over the most that they take with a wet wall.
 
@@ -46,7 +40,7 @@ def dryout_margin(cells: Sequence[HeatedCell], critical_flux: Callable[..., Any]
     carries against falling liquid by flooding. A heated cell with no liquid leaves no margin.
     """
     first, last = cells[0], cells[-1]
-    Q = _total([maximum(cell.Q, 0) for cell in cells])
+    Q = sum(maximum(cell.Q, 0) for cell in cells)
     if (separation := last.separation(last.contents())) is None:
         used = _used_by_flow(cells, critical_flux, Q, 0, CREEPING_FLUX)
     else:
@@ -81,7 +75,7 @@ def _used_by_flow(
     )
     h_fg, subcooling = fluid.h_fg(p), -fluid.x(p, h_in)
     # A channel that lives on its store of liquid is as safe as the flow that gives its outflow.
-    net = _total([cell.Q for cell in cells]) - drifting
+    net = sum(cell.Q for cell in cells) - drifting
     implied = minimum(net / (last.area * maximum(h_out - h_in, 1e-4 * h_fg)), _FASTEST_FLUX)
     G = maximum(maximum(absolute(a.m_flow - b.m_flow) / (2 * last.area), implied), still)
     # Uneven heating counts as its peak flux over a shorter length.

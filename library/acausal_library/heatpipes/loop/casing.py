@@ -6,6 +6,7 @@ from typing import Any
 from acausal import Component, Eq, Input, Parameter, Statement, Variable
 from acausal.math import absolute, constant, maximum, smooth_abs, sqrt, tanh, where
 from acausal_library.fluid import GRAVITY, FluidSystem
+from acausal_library.heatpipes.temperatures import boiling_range
 from acausal_library.thermal import HeatPort
 
 _RATED_DIFFERENCE = constant("5 delta_K")
@@ -42,9 +43,11 @@ class HeatLeak(Component):
     Q = Variable("W", doc="heat to the chamber")
 
     def equations(self) -> Iterator[Statement]:
-        is_given, none = absolute(self.G / self.rated - 1) > 1e-9, constant("0 W/K")
+        # The ratio is 1 where it is used, and gives a fit that starts there its slope.
+        ratio, none = self.G / self.rated, constant("0 W/K")
+        is_given = absolute(ratio - 1) > 1e-9
         for port, G in (
-            (self.port_a, where(is_given, none, self.derived)),
+            (self.port_a, where(is_given, none, ratio * self.derived)),
             (self.wall, where(is_given, self.G, none)),
         ):
             yield Eq(port.Q_flow, G * (port.T - self.port_b.T))
@@ -102,7 +105,7 @@ class Casing(FluidSystem):
 
     def _rated_conductance(self) -> Any:
         fluid = self.fluid
-        low, high = fluid.T_sat(fluid.p_min), fluid.T_sat(fluid.p_max)
+        low, high = boiling_range(fluid)
         T = _RATED_TEMPERATURE if low + 1 < _RATED_TEMPERATURE < high else (low + high) / 2
         return self._conductance(constant(f"{float(fluid.p_sat(T))!r} Pa"), _RATED_DIFFERENCE)
 

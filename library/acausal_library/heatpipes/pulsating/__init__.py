@@ -1,9 +1,10 @@
 """Pulsating heat pipes at three levels: design rules, a lumped component and moving plugs."""
 
+from acausal_library.heatpipes.load_search import Capacity
 from acausal_library.heatpipes.pulsating.casings import Casing, compatible
 from acausal_library.heatpipes.pulsating.geometry import Geometry
 from acausal_library.heatpipes.pulsating.heat_transfer import pulsating_heat_transfer
-from acausal_library.heatpipes.pulsating.largest_load import Capacity, capacity
+from acausal_library.heatpipes.pulsating.largest_load import capacity
 from acausal_library.heatpipes.pulsating.limits import Limits
 from acausal_library.heatpipes.pulsating.lumped import PulsatingHeatPipe
 from acausal_library.heatpipes.pulsating.motion import Pulsation, plot_plugs, pulsation

@@ -14,7 +14,7 @@ from acausal_library.fluid.supplements import complete_fluid
 from acausal_library.heatpipes.pulsating import rules
 from acausal_library.heatpipes.pulsating.casings import casing_of, compatible
 from acausal_library.heatpipes.pulsating.geometry import SHAPES, Geometry, elongation
-from acausal_library.heatpipes.pulsating.saturation import boiling_range
+from acausal_library.heatpipes.temperatures import boiling_range
 from acausal_library.thermal import HeatPort
 
 

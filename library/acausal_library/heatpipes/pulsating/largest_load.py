@@ -2,35 +2,15 @@
 
 from __future__ import annotations
 
-import functools
-import warnings
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
-from scipy.optimize import brentq
-
-from acausal import Model, ModelError, ModelWarning, Point, SolverError, to_si
+from acausal import Model, ModelError, Point, SolverError, to_si
+from acausal_library.heatpipes.load_search import Capacity, LoadSearch, Trial, positive_load
 from acausal_library.heatpipes.pulsating.limits import LIMIT_NAMES
 
-_TOLERANCE = 1e-3
-_GROWTH = 1.6
-_MOST_TRIALS = 60
-_TEMPERATURE_SCALE = 50.0
-# How far below `first_load` a working load is sought.
-_LEAST_SHARE = 1e-3
-
-
-class Capacity(NamedTuple):
-    """A load in W, what limits it, and the steady state there.
-
-    `limit` is "temperature", "vapour inertia limit", "viscous limit", "sonic limit", "heat flux
-    limit", "swept length limit", "Bond limit", "full of liquid" or "no liquid"; or, if the model
-    fails in another way first, the sentence that says how.
-    """
-
-    load: float
-    limit: str
-    point: Point
+# A working load is sought down to about a thousandth of `first_load`.
+_FALL, _MOST_FALLS = 2.5, 8
 
 
 def capacity(
@@ -44,64 +24,52 @@ def capacity(
 ) -> Capacity:
     """The largest steady `load` that keeps every pipe within its limits, to 0.1 %.
 
-    If `T_max` is given, `temperature` must stay under it too.
+    If `T_max` is given, `temperature` must stay under it too. The limit is "temperature", "vapour
+    inertia limit", "viscous limit", "sonic limit", "heat flux limit", "swept length limit", "Bond
+    limit", "full of liquid" or "no liquid".
     """
     hottest = None if T_max is None else to_si(T_max, "K", "T_max")
-    first = trial = to_si(first_load, "W", "first_load")
-    if first <= 0:
-        raise ModelError(f"first_load = {first:g} W must be positive.")
+    first = positive_load(first_load)
     pipes = [n.removesuffix("inertia_margin") for n in model.names if n.endswith("inertia_margin")]
     if not pipes:
         raise ModelError(
             f"{model.name} has no PulsatingHeatPipe. Give a model with the lumped component."
         )
+    search = LoadSearch(
+        model=model,
+        values=values,
+        load=load,
+        temperature=temperature,
+        T_max=hottest,
+        margins=lambda point: (pair for pipe in pipes for pair in _margins(point, pipe)),
+    )
+    return search.climb(_first_good(search, first))
 
-    def solve(at: float, near: Point | None) -> Point:
-        return model.steady({**(values or {}), load: at}, start=near)
 
-    working: dict[float, Point] = {}
-    failing: dict[float, str] = {}
-
-    @functools.cache
-    def least_margin(at: float) -> float:
+def _first_good(search: LoadSearch, first: float) -> Trial:
+    """Lower the load until it is within every limit."""
+    for load in (first / _FALL**fall for fall in range(_MOST_FALLS + 1)):
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", ModelWarning)
-                point = solve(at, working[max(working)] if working else None)
+            trial = search.attempt(load, None)
         except SolverError as error:
-            failing[at] = str(error)
-            return -1.0
-        margins = [pair for pipe in pipes for pair in _margins(point, pipe)]
-        if hottest is not None:
-            margins.append(((hottest - point[temperature]) / _TEMPERATURE_SCALE, "temperature"))
-        margin, limit = min(margins)
-        if margin > 0:
-            working[at] = point
+            failure = str(error)
         else:
-            failing[at] = limit
-        return margin
-
-    for _ in range(_MOST_TRIALS):
-        trial *= _GROWTH if least_margin(trial) > 0 else 1 / _GROWTH**2
-        if working and failing:
-            brentq(least_margin, max(working), min(failing), rtol=_TOLERANCE)
-            most = max(working)
-            return Capacity(most, failing[min(failing)], solve(most, working[most]))
-        if not working and trial < _LEAST_SHARE * first:
-            raise SolverError(
-                f"{model.name}: even {load} = {min(failing):.3g} W is past a limit "
-                f"({failing[min(failing)]}). Change the design or the sink, or raise T_max."
-            )
-    raise SolverError(f"{model.name}: no limit was found up to {load} = {max(working):.4g} W.")
+            if trial.margin > 0:
+                return trial
+            failure = trial.tightest
+    raise SolverError(
+        f"{search.model.name}: even {search.load} = {load:.3g} W is past a limit ({failure}). "
+        "Change the design or the sink, or raise T_max."
+    )
 
 
-def _margins(point: Point, pipe: str) -> Iterator[tuple[float, str]]:
-    """A pipe's margins, each with the name of its limit."""
+def _margins(point: Point, pipe: str) -> Iterator[tuple[str, float]]:
+    """The names of a pipe's limits, each with its margin."""
     full, fill_margin = point[f"{pipe}liquid_share"] > 0.5, point[f"{pipe}fill_margin"]
-    yield fill_margin, "full of liquid" if full else "no liquid"
+    yield "full of liquid" if full else "no liquid", fill_margin
     # A pipe that is full or empty has stopped, and passes other limits only because of that.
     if fill_margin > 0:
-        yield point[f"{pipe}bond_margin"], "Bond limit"
+        yield "Bond limit", point[f"{pipe}bond_margin"]
         tightest = min(LIMIT_NAMES, key=lambda name: point[f"{pipe}{name}_margin"])
         given = point[f"{pipe}dryout_factor"] > 0
-        yield point[f"{pipe}dryout_margin"], LIMIT_NAMES["inertia" if given else tightest]
+        yield LIMIT_NAMES["inertia" if given else tightest], point[f"{pipe}dryout_margin"]

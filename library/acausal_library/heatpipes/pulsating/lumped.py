@@ -36,9 +36,9 @@ from acausal_library.heatpipes.pulsating.limits import BOND_LIMIT, CONTACT_ANGLE
 from acausal_library.heatpipes.pulsating.rules import GAS_CONSTANT
 from acausal_library.heatpipes.pulsating.saturation import (
     Saturation,
-    boiling_range,
     charge_density,
 )
+from acausal_library.heatpipes.temperatures import boiling_range
 
 _KELVIN = constant("1 K")
 _HALF_ACTIVE = constant("0.1 m/s")

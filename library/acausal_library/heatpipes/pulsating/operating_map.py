@@ -16,9 +16,9 @@ from acausal_library.heatpipes.pulsating.limits import BOND_LIMIT, LIMIT_NAMES, 
 from acausal_library.heatpipes.pulsating.rules import checked_fill
 from acausal_library.heatpipes.pulsating.saturation import (
     Saturation,
-    boiling_range,
     charge_density,
 )
+from acausal_library.heatpipes.temperatures import boiling_range
 
 
 def _train(fluid: Fluid, T: Any, geometry: Geometry, fill: Any) -> Train:

@@ -11,7 +11,6 @@ from acausal.math import absolute, blend, clip, constant, cos, sin, smooth_abs, 
 from acausal_library.correlations import Phase, tube_friction, tube_heat_transfer
 from acausal_library.fluid.port import GRAVITY
 from acausal_library.heatpipes.pulsating.device import plug_nusselt
-from acausal_library.heatpipes.pulsating.saturation import boiling_range
 from acausal_library.heatpipes.pulsating.track import (
     LOOSE,
     SLOW,
@@ -20,6 +19,7 @@ from acausal_library.heatpipes.pulsating.track import (
     Part,
     periodic,
 )
+from acausal_library.heatpipes.temperatures import boiling_range
 
 # What is left of the coefficient when vapour blankets the wall.
 _FILM_BOILING = 0.05

@@ -52,11 +52,6 @@ class Saturation:
         return (density - self.rho_vapour) / (self.liquid.rho - self.rho_vapour)
 
 
-def boiling_range(fluid: Fluid) -> tuple[float, float]:
-    """The lowest and highest saturation temperatures for which there are properties."""
-    return fluid.T_min, min(fluid.T_max, fluid.T_sat(fluid.p_max))
-
-
 def charge_density(fluid: Fluid, fill: Value, T: Value) -> Value:
     """The mean density in a pipe of which the share `fill` is liquid at the temperature `T`."""
     p = fluid.p_sat(T)

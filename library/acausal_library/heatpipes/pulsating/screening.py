@@ -14,7 +14,7 @@ from acausal_library.fluid.supplements import complete_fluid
 from acausal_library.heatpipes.pulsating import rules
 from acausal_library.heatpipes.pulsating.casings import Casing, casing_of, compatible
 from acausal_library.heatpipes.pulsating.geometry import bare
-from acausal_library.heatpipes.pulsating.saturation import boiling_range
+from acausal_library.heatpipes.temperatures import boiling_range
 
 # Table 1's fluids, but for HFE-7100, which CoolProp lacks.
 _FLUIDS = (
