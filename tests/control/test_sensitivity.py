@@ -136,3 +136,14 @@ def test_a_loop_started_by_name_against_differences(door):
 
     expected = differences(solve, {"charge": door.parameters["charge"]}, "charge", 1e-3)
     assert found.matrix[-1, :, 0] == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("gap", [0, 1])
+def test_the_time_of_a_jump_on_a_variable_moves_with_the_parameters(gap):
+    """x rises at `rate` up to 1. Beyond, x' = rate + gap + (x - 1)."""
+    system = System()
+    x, rate = system.add("x", Variable(start=0)), system.add("rate", Parameter(default=2))
+    system.equation(Eq(der(x), where(x > 1, rate + gap + (x - 1), rate)))
+    found = system.compile().simulate_sensitivity(1, "x", "rate", times=[1], rtol=1e-8)
+    exact = np.exp(0.5) - 1 + (2 + gap) * np.exp(0.5) / 4
+    assert found["x", "rate"][-1] == pytest.approx(exact, rel=1e-4 if gap else 1e-6)

@@ -166,3 +166,30 @@ def test_liquid_just_short_of_boiling_is_stable_even_when_its_vapour_is_dense():
     for stage in np.linspace(-0.05, 0, 11):
         start = model.simulate(1e-9, start={"pipe.cell[0].stage": stage}).final
         assert model.stability(start).poles[0].real < 1
+
+
+def square_loop(fluid, evaporator, riser, load, sink):
+    system = System("loop")
+    tube = {"fluid": fluid, "diameter": 0.008}
+    heated = system.add("heated", Channel(length=0.3, cells=evaporator, **tube))
+    up = system.add("up", Pipe(length=2, rise=2, cells=riser, **tube))
+    cooled = system.add("cooled", Channel(length=0.6, rise=-0.6, **tube))
+    down = system.add("down", Pipe(length=1.4, rise=-1.4, **tube))
+    system.chain(heated, up, cooled, down, closed=True)
+    system.add("load", EvenLoad(heated.heat, Q=load))
+    system.connect(system.add("sink", FixedTemperature(T=sink)).port, *cooled.heat)
+    system.add("charge", Charge(heated.port_a, fill=0.4, T_start=sink))
+    return system.compile()
+
+
+def test_a_level_pool_does_not_depend_on_its_cells():
+    coarse, fine = (square_loop("R134a", n, 3, 25, 320).steady() for n in (10, 50))
+    assert coarse["load.T_max"] - 320 == pytest.approx(fine["load.T_max"] - 320, rel=0.01)
+
+
+def test_a_flashing_riser_asks_for_more_cells_until_it_has_enough():
+    coarse, fine = (
+        square_loop("Ethanol", 10, n, 60, 300).steady({"charge.fill": 0.7}) for n in (3, 30)
+    )
+    assert any("up.cell" in text and "too few cells" in text for text in coarse.warnings)
+    assert not any("too few cells" in text for text in fine.warnings)

@@ -5,6 +5,7 @@ At an event the derivatives jump, because its time moves with the parameters too
 
 from __future__ import annotations
 
+import contextlib
 import functools
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -23,9 +24,10 @@ from acausal.solvers.initialise import fill_rest, initialisation
 from acausal.solvers.inspection import Finding
 from acausal.solvers.recorder import MOST_NUMBERS
 from acausal.solvers.schedule import Schedule, Stop, blur
-from acausal.solvers.settings import Settings
+from acausal.solvers.settings import Settings, checked_rtol
 from acausal.solvers.simulation import Earlier, Simulation
 from acausal.solvers.track import Track
+from acausal.studies.derivatives.jumps import crosses_a_jump
 from acausal.studies.derivatives.knobs import Knobs
 from acausal.studies.derivatives.sensitivity import Sensitivity, require_finite, steady_tangent
 from acausal.studies.derivatives.slopes import Outputs, Slopes
@@ -34,6 +36,9 @@ from acausal.studies.records import without
 
 if TYPE_CHECKING:
     from acausal.model import Model
+
+TIGHTER = 10
+"""Derivatives lose about a digit of their run's accuracy, so it is held this much tighter."""
 
 
 def run_sensitivity(
@@ -48,8 +53,27 @@ def run_sensitivity(
 ) -> Sensitivity:
     program = model._program
     knobs = Knobs(program, parameters, Settings(program, values, dynamic=True).numbers)
-    if program.delay_times.size:
-        return _by_differences(model, knobs, outputs, duration, values, start, rtol, times)
+    if not program.delay_times.size:
+        with contextlib.suppress(_Jumped):
+            return _by_variations(model, knobs, outputs, duration, values, start, rtol, times)
+    return _by_differences(model, knobs, outputs, duration, values, start, rtol, times)
+
+
+class _Jumped(Exception):
+    """The run has crossed a jump that is no event, of which the variations know nothing."""
+
+
+def _by_variations(
+    model: Model,
+    knobs: Knobs,
+    outputs: Any,
+    duration: Any,
+    values: Any,
+    start: Any,
+    rtol: float,
+    times: Any,
+) -> Sensitivity:
+    program = model._program
     discretes = program.addresses.own[np.array(program.flat.kinds) == Kind.DISCRETE]
     moving = np.union1d(knobs.addresses, discretes)
     read = Outputs(program, outputs, moving)
@@ -59,7 +83,8 @@ def run_sensitivity(
         made.append(_Simulation(knobs, read, moving, start, times is None, *arguments))
         return made[0]
 
-    run = model._run(duration, values, start, rtol, times, None, simulation)
+    tight = max(checked_rtol(rtol) / TIGHTER, 1e-12)
+    run = model._run(duration, values, start, tight, times, None, simulation)
     instants = np.array(sorted(made[0].kept))
     # An output at the time of a jump shows the values after it, whatever the rounding.
     wanted = run.time if times is None else run.time + 2 * blur(run.time)
@@ -78,7 +103,7 @@ def _by_differences(
     rtol: float,
     times: Any,
 ) -> Sensitivity:
-    """Central differences of tighter runs, since the variational equations hold no past."""
+    """Central differences of tighter runs, for delays and for jumps that are no events."""
     program, names = model._program, Outputs(model._program, outputs).names
     settings = Settings(program, values, dynamic=True)
     run = model.simulate(duration, values, start=start, rtol=rtol, times=times)
@@ -86,8 +111,8 @@ def _by_differences(
     for index, (name, address) in enumerate(zip(knobs.names, knobs.own.tolist(), strict=True)):
         if address in settings.schedule.signals:
             raise ModelError(
-                f"{name} varies in time, and the model has a delay, so there is no derivative by "
-                "it. Multiply it by a parameter, and ask for that."
+                f"{name} varies in time, and the model has a delay or a `where` that jumps, so "
+                "there is no derivative by it. Multiply it by a parameter, and ask for that."
             )
         step = tight ** (1 / 3) * knobs.sizes(settings.values)[index]
         sides = settings.values[address] + np.array([-step, step])
@@ -151,6 +176,10 @@ class _Simulation(Simulation):
         super().record_instant(before, until)
 
     def _accept(self, track: Track, finding: Finding) -> None:
+        if self.program.switches.size and crosses_a_jump(
+            self.dae, np.vstack([track.rows[0], finding.rows])
+        ):
+            raise _Jumped
         self._track = track
         is_kept = finding.is_output | self._keeps_steps
         points = list(zip(finding.times.tolist(), finding.rows, is_kept, strict=True))

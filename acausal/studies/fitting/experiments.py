@@ -13,6 +13,7 @@ from acausal.language.units import value_text
 from acausal.model import Model
 from acausal.results import Point
 from acausal.studies.derivatives.knobs import Knobs
+from acausal.studies.derivatives.run_sensitivity import TIGHTER
 from acausal.studies.derivatives.sensitivity import require_finite, steady_tangent
 from acausal.studies.derivatives.slopes import Outputs
 from acausal.studies.records import Record, without
@@ -171,7 +172,8 @@ class TimeSeries(Experiment):
             list(trial),
             {**self.values, **trial},
             start=self._start,
-            rtol=self._rtol,
+            # A search needs only rough slopes.
+            rtol=min(TIGHTER * self._rtol, 1e-2),
             times=self._times,
         )
         return sensitivity.matrix[self._places][self.read]

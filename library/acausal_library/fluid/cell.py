@@ -31,6 +31,10 @@ DAMPING = "6 s"
 """With it, a water loop starts in seconds of computing."""
 # The liquid's density over the vapour's at which half of the damping acts.
 _HALF_DAMPED = 2000
+# In bores: the length whose friction resists levelling as much as a duct's open ends do.
+_LEVELLING_LENGTH = 20
+# A cell's vapour stands at the pressure of its top, which errs by about half of this.
+_COARSEST_FLASH = constant("1.5 delta_K")
 
 
 class Cell(FlowingStorage):
@@ -60,6 +64,9 @@ class Cell(FlowingStorage):
     rise = Input("m", default=0, doc="height of port_b above port_a")
     K = Parameter("1", default=0, min=0, doc="sum of local loss coefficients")
     volume = Parameter("m^3", default=lambda self: self.area * self.length, positive=True)
+    duct_length = Parameter(
+        "m", default=lambda self: self.length, positive=True, doc="of the whole row of cells"
+    )
     damping = Parameter("s", default=DAMPING, min=0, doc="of the cell's filling and emptying")
 
     G_settled = Variable("kg/(m^2*s)", start=0, nominal=5e5, doc="the mass flux, lagging")
@@ -132,21 +139,37 @@ class Cell(FlowingStorage):
             "the rise is {ratio:.4g} times the length. Make the rise no more than the length.",
             ratio=self.rise / self.length,
         )
+        yield self._resolves_flashing(held)
+
+    def _resolves_flashing(self, held: Contents) -> Assert:
+        h_fg = self.fluid.h_fg(self.p)
+        # By Clausius and Clapeyron.
+        fall = self.rho * GRAVITY * absolute(self.rise) * held.T / (held.vapour.rho * h_fg)
+        is_rising = self.G_settled * lean(self.rise / self.length) > constant("1 kg/(m^2*s)")
+        flashes = (self.alpha > 0.1) & (held.liquid.cp * fall > 0.25 * h_fg * self.x)
+        return Assert(
+            ~(is_rising & flashes & (fall > _COARSEST_FLASH)),
+            "too few cells: the rising liquid flashes, and its boiling point falls by {fall:.2g} K "
+            "within this one cell. The loop may be hotter than computed by half of that. Give "
+            "this part {factor:.0f} times the cells.",
+            warn="at end",
+            fall=fall,
+            factor=1 + 2 * fall / _COARSEST_FLASH,
+        )
 
     def _outflows(self, held: Contents, separation: Separation | None) -> Iterator[Statement]:
         still = CREEPING_FLUX if separation is None else separation.still
         x_mean, h = held.quality, self.h_flowing
+        # The cells share the ends' resistance to levelling, so their number does not matter.
+        span = self.length * (1 / self.duct_length + 1 / (_LEVELLING_LENGTH * self.diameter))
         for port, sign in ((self.port_a, -1), (self.port_b, 1)):
             x, G_out = held.quality, sign * self.G_settled
             is_outlet = smooth_step(G_out / sqrt(still**2 + self.G_stirring**2 / 2), 0, 1)
             if separation is not None:
-                upward, slenderness = (
-                    sign * lean(self.rise / self.length),
-                    self.length / self.diameter,
-                )
+                upward = sign * lean(self.rise / self.length)
                 x = separation.outflow_quality(upward)
                 x_mean += is_outlet * (x - held.quality)
-                leaving = separation.counterflow(upward, G_out, slenderness, port.vapour_share)
+                leaving = separation.counterflow(upward, G_out, span, port.vapour_share)
                 latent = self.area * self.fluid.h_fg(self.p)
                 yield Eq(port.Q_drift, -latent * leaving, "counter-current flow")
             h_out = held.enthalpy(x) + is_outlet * self.outflow_gain(held, x)

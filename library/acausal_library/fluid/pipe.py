@@ -71,6 +71,7 @@ class Pipe(FluidSystem):
             "diameter": self.diameter,
             "area": self.area,
             "length": self.length / self.cells,
+            "duct_length": self.length,
             "rise": self.rise / self.cells,
             "K": self.K / self.cells,
             "damping": self.damping,

@@ -77,11 +77,12 @@ class Separation:
         parted = enriched * smooth_max(1 - maximum(-upward, 0) * self.falling / G, 0, 0.2)
         return x + refinement() * (parted - x)
 
-    def counterflow(self, upward: Any, G_out: Any, slenderness: Any, outside: Any) -> Any:
+    def counterflow(self, upward: Any, G_out: Any, span: Any, outside: Any) -> Any:
         """Vapour that leaves against as much liquid, towards a junction whose void is `outside`.
 
         Two ducts in series then pass the harmonic sum of what the lower can give and the upper
         can take, which is at most `flooding`. The net outflow `G_out` has first call on both.
+        A level duct resists by its `span`, which is 1 for a short one.
         """
         drift, taken = self.drift, maximum(G_out + self.G, 0) / 2
         rising = _left_over(maximum(upward, 0) * self.rising, taken)
@@ -90,7 +91,7 @@ class Separation:
         speed = sqrt(self.G**2 + self.still**2) / drift.lifting
         # In a level duct the surface evens out, until a flow sweeps it along.
         calm = (1 - upward**2) ** 2 * (1 - smooth_step(speed, _STILL, _SWEEPING))
-        levelling = 0.6 * drift.lifting * calm / (1 + slenderness / 20)
+        levelling = 0.6 * drift.lifting * calm / span
         mixing = levelling + _MIXING * drift.bubbles / (1 + speed)
         taken_in = falling / (1 + shear * falling)
         return refinement() * (
