@@ -10,10 +10,12 @@ from acausal_library.validation.php_resistances import fitted_factors, readings
 def main() -> float:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ModelWarning)
-        factors = fitted_factors(readings())
+        points = readings()
+        rigs = [None, *dict.fromkeys(point.rig for point in points)]
+        factors = {rig: NUSSELT_FACTOR * fitted_factors(points, rig)[0] for rig in rigs}
     for rig, factor in factors.items():
-        print(f"{f'Without {rig}' if rig else 'All rigs'}: {NUSSELT_FACTOR * factor:.1f}")
-    return NUSSELT_FACTOR * factors[None]
+        print(f"{f'Without {rig}' if rig else 'All rigs'}: {factor:.1f}")
+    return factors[None]
 
 
 if __name__ == "__main__":

@@ -35,9 +35,11 @@ def test_a_rig_that_is_left_out_has_no_say_in_the_choice():
     assert lhp_defaults.best(ratios, left_out="far") == "a"
 
 
-def test_huynhs_fitted_values_are_those_of_its_script(huynh, load_script):
-    defaults = huynh.parameters | huynh.inputs
-    for name, value in load_script("scripts/fit_lhp_huynh.py")["main"]().values.items():
+@pytest.mark.parametrize("rig", ["huynh", "tang"])
+def test_fitted_values_are_those_of_the_scripts(rig, request, load_script):
+    model = request.getfixturevalue(rig)
+    defaults = model.parameters | model.inputs
+    for name, value in load_script(f"scripts/fit_lhp_{rig}.py")["main"]().values.items():
         assert defaults[name] == pytest.approx(value, rel=0.01)
 
 

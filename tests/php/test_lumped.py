@@ -200,7 +200,7 @@ def test_heat_flows_backwards_as_if_the_pipe_were_turned_over():
     assert any("compatibility" in text for text in model.steady().warnings)
 
 
-@settings(derandomize=True, max_examples=12, deadline=None)
+@settings(derandomize=True, max_examples=60, deadline=None)
 @given(st.floats(0, 1000), st.floats(280, 370), st.floats(0.05, 0.8), st.floats(-1.57, 1.57))
 def test_any_working_point_solves_and_more_load_is_hotter(model, load, T_sink, fill, tilt):
     values = {"load": load, "T_sink": T_sink, "fill": fill, "tilt": tilt}

@@ -103,11 +103,14 @@ def test_a_level_pipe_stops_and_restarts_as_bubbles_collapse_and_nucleate(model)
     assert total == pytest.approx(1.44, rel=1e-4)
 
 
-def test_the_start_holds_at_a_tenth_of_the_tolerance(model, run):
-    # Later on the two runs part by chaos; `acausal validate php-slug` compares their means.
-    tight = model.simulate(1.5, HALF, rtol=1e-7).final
-    assert np.abs(tight["pipe.plug[:].x"] - run["pipe.plug[:].x"][0]).max() > 0.02
-    assert tight["T_source"] - 313.15 == pytest.approx(run.at(1.5)["T_source"] - 313.15, rel=0.05)
+def test_resistance_holds_at_a_tenth_of_the_tolerance(model):
+    usual, tight = (pulsation(model.simulate(12, HALF, rtol=r), after=2) for r in (1e-6, 1e-7))
+    assert tight.speed > 0.2 and tight.resistance == pytest.approx(usual.resistance, rel=0.05)
+
+
+def test_few_level_turns_stall(model, run):
+    level = pulsation(model.simulate(200, HALF | {"tilt": 0}))
+    assert level.stalled and level.resistance > 5 * pulsation(run).resistance
 
 
 def test_a_pipe_heated_from_below_dries_out_and_warns_once(model, run):
@@ -119,13 +122,13 @@ def test_a_pipe_heated_from_below_dries_out_and_warns_once(model, run):
 
 def test_check_valves_drive_the_liquid_round_from_another_seed(run):
     model = php_slug(turns=4, check_valves=4, seed=1).compile()
-    valved = model.simulate(1.6, HALF | {"load": 100})
+    valved = model.simulate(6, HALF | {"load": 100})
     assert pulsation(valved).circulation > 0.2
     assert (valved["pipe.plug[:].x"][0] != run["pipe.plug[:].x"][0]).all()
 
 
 def test_an_open_loop_oscillates_between_its_seals(tmp_path):
-    run = php_slug(turns=4, loop="open").compile().simulate(2.2, HALF)
+    run = php_slug(turns=4, loop="open").compile().simulate(6, HALF)
     means = pulsation(run)
     assert means.speed > 0.1 and abs(means.circulation) < 0.1 and abs(means.energy_error) < 0.002
     assert run["pipe.plug[0].port_a.s"].min() > 0.18

@@ -6,7 +6,7 @@ from itertools import pairwise
 from acausal import Point
 from acausal.studies import Figure
 from acausal_library.rigs.lhp_huynh import ETHANOL_VOLUME, lhp_huynh
-from acausal_library.validation.lhp_errors import mean_errors, rise
+from acausal_library.validation.lhp_errors import AT_DEFAULTS, mean_errors, rise
 
 WATER = {30: 0.418 * 30, 33: 13.0, 100: 0.2 * 100, 350: 60.0, 535: 85.0}
 """The source's measured rise above the cooling water, in K, by the load in W."""
@@ -26,13 +26,13 @@ def figures() -> list[Figure]:
     plain = {fluid: _curve(fluid, RISES[fluid], calibrated=False) for fluid in RISES}
     water, ethanol = _curve("Water", (*_LOADS, 535)), _curve("Ethanol", _LOADS)
     ratios = [rise(plain[f][load]) / RISES[f][load] for f in RISES for load in RISES[f]]
-    rows = mean_errors("Source's rise at the defaults", ratios)
+    rows = mean_errors("Source's rise at the defaults", ratios, AT_DEFAULTS, fitted=True)
     for fluid, curve, percent in (("Water", water, 10), ("Ethanol", ethanol, 15)):
         for load, measured in RISES[fluid].items():
             name, computed = f"{fluid}, {load} W: source's rise", rise(curve[load])
-            note = "" if fluid == "Water" else _ROOM
+            note, usual = "" if fluid == "Water" else _ROOM, rise(plain[fluid][load])
             rows += [
-                Figure(f"{name}, defaults", measured, rise(plain[fluid][load]), "K", note=note),
+                Figure(f"{name}, defaults", measured, usual, "K", fitted=True, note=AT_DEFAULTS),
                 Figure(
                     f"{name}, fitted on water",
                     *(measured, computed, "K"),

@@ -9,7 +9,7 @@ from acausal import Model, Point
 from acausal.studies import Figure
 from acausal_library.heatpipes.loop import capacity
 from acausal_library.rigs.lhp_tang import H_AIR, H_WATER, lhp_tang
-from acausal_library.validation.lhp_errors import mean_errors, rise
+from acausal_library.validation.lhp_errors import AT_DEFAULTS, mean_errors, rise
 
 T_LIMIT = 343.15
 PEAK_TIME, DROP_TIME = 200, 20
@@ -73,11 +73,13 @@ def figures() -> list[Figure]:
     ratios = [
         rise(plain.steady(case.values() | {"load": case.capacity})) / case.rise for case in CASES
     ]
-    rows = mean_errors("Source's rise at the defaults", ratios, "at each measured capacity")
+    note = f"at each measured capacity; {AT_DEFAULTS}"
+    rows = mean_errors("Source's rise at the defaults", ratios, note, fitted=True)
     for case, load in zip(CASES, loads, strict=True):
         unfitted = capacity(plain, T_LIMIT, case.values(), first_load=0.8 * case.capacity).load
+        name = f"Capacity, {case.name}, defaults"
         rows += [
-            Figure(f"Capacity, {case.name}, defaults", case.capacity, unfitted, "W", case.kind)
+            Figure(name, case.capacity, unfitted, "W", case.kind, fitted=True, note=AT_DEFAULTS)
         ]
         rows += [_capacity(case, load)]
     starts = [start_up(model, {"cooler.h": h}) for h in (H_AIR, H_WATER)]

@@ -17,7 +17,7 @@ from acausal_library.rigs.php import php
 from acausal_library.rigs.php_diaz import ONSETS, php_diaz
 from acausal_library.rigs.php_plate import RESISTANCE, php_plate
 from acausal_library.rigs.php_wang import BY_LOAD, php_wang
-from acausal_library.validation.php_resistances import compiled, fitted_factors, readings
+from acausal_library.validation.php_resistances import compiled, left_out, readings
 
 # The ASETS-II plate's centre, K, by time in s; it starts at the sink's temperature.
 _CENTRE = {10: 298.1, 30: 300.6, 60: 301.9}
@@ -50,10 +50,8 @@ def _mean_error(name: str, errors: Any, note: str, *, fitted: bool = False) -> F
 
 def _resistances() -> Iterator[Figure]:
     points = readings()
-    factors = fitted_factors(points)
     by_rig: dict[str, list[float]] = {}
-    for point in points:
-        computed = point.computed(factors[point.rig])
+    for point, computed in zip(points, left_out(points, with_exponent=True), strict=True):
         by_rig.setdefault(point.rig, []).append(computed / point.resistance - 1)
         note = f"with this rig left out of the fit; {point.computed():.3g} at the defaults"
         name = f"{point.rig}: {point.label}"
@@ -65,9 +63,15 @@ def _resistances() -> Iterator[Figure]:
         fitted=True,
     )
     yield _mean_error(
+        "Mean error in resistance, each rig left out of the factor's fit",
+        np.array(left_out(points, with_exponent=False)) / [p.resistance for p in points] - 1,
+        "the exponents were chosen by this figure",
+        fitted=True,
+    )
+    yield _mean_error(
         "Mean error in resistance, each rig left out",
         np.concatenate(list(by_rig.values())),
-        "the factor is fitted again; the exponents were chosen by this figure",
+        "the factor and the exponent of the density ratio are fitted again",
     )
     means = {rig: np.mean(np.abs(errors)) for rig, errors in by_rig.items()}
     yield _mean_error(

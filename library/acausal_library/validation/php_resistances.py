@@ -1,7 +1,7 @@
 """Every measured resistance of a pulsating heat pipe, and the lumped model's with a rig left out.
 
-The correlation has one fitted factor. To leave a rig out, that factor is fitted again to the other
-rigs, by least squares in the logarithm of the resistance.
+To leave a rig out, the correlation's factor and its exponent of the density ratio are fitted again
+to the other rigs, by least squares in the logarithm of the resistance.
 """
 
 from __future__ import annotations
@@ -12,12 +12,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.optimize import least_squares
 
-from acausal import Model, Point, System
+from acausal import Fluid, Model, Point, System
 from acausal_library.rigs import php, php_diaz, php_plate, php_wang, php_winarta
 
 # Values of `h_factor` at which each point is solved, and between which the fit interpolates.
-_FACTORS = np.array([0.8, 1.0, 1.25])
+_FACTORS = np.array([0.7, 1.0, 1.6])
 
 
 @functools.cache
@@ -32,11 +33,22 @@ class Reading:
     rig: str
     label: str
     resistance: float
-    model: Model
+    build: Callable[[str], System]
+    fluid: str
     values: Mapping[str, Any]
     across: tuple[str, str] = ("T_source", "T_sink")
     pipes: tuple[str, ...] = ("pipe",)
     kind: str = "measured"
+
+    @property
+    def model(self) -> Model:
+        return compiled(self.build, self.fluid)
+
+    @property
+    def density_ratio(self) -> float:
+        fluid = Fluid(self.fluid)
+        p = fluid.p_sat(self.at_defaults[f"{self.pipes[0]}.T_sat"])
+        return float(fluid.rho_v(p) / fluid.rho_l(p))
 
     @functools.cached_property
     def at_defaults(self) -> Point:
@@ -59,38 +71,54 @@ def _readings() -> Iterator[Reading]:
     for load, measured in (php.LOAD, php.RESISTANCES), (php.LOW_LOAD, php.LOW_LOAD_RESISTANCES):
         for fluid, R in measured.items():
             label = f"{fluid.lower()} at {load:g} W"
-            yield Reading("Bastakoti", label, R, compiled(php.php, fluid), {"load": load})
+            yield Reading("Bastakoti", label, R, php.php, fluid, {"load": load})
     for (fluid, fill, load), R in php_wang.RESISTANCES.items():
-        model, values = compiled(php_wang.php_wang, fluid), {"fill": fill, "load": load}
-        yield Reading("Wang and Jia", f"{fluid}, fill {fill}, at {load} W", R, model, values)
+        label, values = f"{fluid}, fill {fill}, at {load} W", {"fill": fill, "load": load}
+        yield Reading("Wang and Jia", label, R, php_wang.php_wang, fluid, values)
     for (fluid, plate), onset in php_diaz.ONSETS.items():
         if onset.condenser is not None:
             yield Reading(
                 "Diaz-Caraveo",
                 f"{fluid} at {onset.load} W, from the fluid to the condenser",
                 round((onset.adiabatic - onset.condenser) / onset.load, 4),
-                compiled(php_diaz.php_diaz, fluid),
+                php_diaz.php_diaz,
+                fluid,
                 # The plate was still wet here, though the model's limit comes sooner.
                 {"load": onset.load, "T_sink": plate + 273.15, "pipe.limit_factor": 10},
                 across=("pipe.T_sat", "pipe.condenser.T"),
                 kind="inferred",
             )
-    model = compiled(php_winarta.php_winarta, "Methanol")
-    yield Reading("Winarta", "methanol at 79.5 W", php_winarta.RESISTANCE, model, {})
-    model, across = compiled(php_plate.php_plate, "n-Butane"), ("T_source", "T_ends")
+    build, R = php_winarta.php_winarta, php_winarta.RESISTANCE
+    yield Reading("Winarta", "methanol at 79.5 W", R, build, "Methanol", {})
     yield Reading(
-        "ASETS-II", "butane at 40 W", php_plate.RESISTANCE, model, {}, across, ("near", "far")
+        "ASETS-II",
+        "butane at 40 W",
+        php_plate.RESISTANCE,
+        php_plate.php_plate,
+        "n-Butane",
+        {},
+        across=("T_source", "T_ends"),
+        pipes=("near", "far"),
     )
 
 
 @functools.cache
-def fitted_factors(points: tuple[Reading, ...]) -> dict[str | None, float]:
-    """The best `h_factor` without each rig, and under None that with all of them."""
+def _error_curves(points: tuple[Reading, ...]) -> np.ndarray:
     errors = [[np.log(p.computed(f) / p.resistance) for p in points] for f in _FACTORS]
-    curves = np.polyfit(np.log(_FACTORS), errors, 2)
-    trials = np.linspace(-0.4, 0.4, 1601)
-    squares = (np.vander(trials, 3) @ curves) ** 2
-    return {
-        rig: float(np.exp(trials[squares[:, [p.rig != rig for p in points]].sum(axis=1).argmin()]))
-        for rig in (None, *dict.fromkeys(p.rig for p in points))
-    }
+    return np.polyfit(np.log(_FACTORS), errors, 2)
+
+
+def fitted_factors(
+    points: tuple[Reading, ...], without: str | None = None, with_exponent: bool = False
+) -> np.ndarray:
+    """Each point's `h_factor`, from a fit to every rig but one."""
+    terms = np.array([[1, np.log(p.density_ratio)] for p in points])[:, : 1 + with_exponent]
+    is_used, curves = [p.rig != without for p in points], _error_curves(points)
+    best = least_squares(lambda x: np.polyval(curves, terms @ x)[is_used], np.zeros(terms.shape[1]))
+    return np.exp(terms @ best.x)
+
+
+def left_out(points: tuple[Reading, ...], with_exponent: bool) -> list[float]:
+    """Each point's resistance, from a fit without its rig."""
+    factors = {rig: fitted_factors(points, rig, with_exponent) for rig in {p.rig for p in points}}
+    return [point.computed(factors[point.rig][i]) for i, point in enumerate(points)]

@@ -77,9 +77,9 @@ def _hao() -> Iterator[Figure]:
             ("amplitude", 1000 * php_hao.AMPLITUDE, 1000 * means.amplitude, "mm"),
         ):
             met, note = bool(0.5 <= computed / measured <= 2), f"with {gas}{_flags(means)}"
-            aim: dict[str, Any] = {} if values else {"target": "a factor of 2", "met": met}
+            aim: dict[str, Any] = {"target": "a factor of 2", "met": met, "note": note}
             name = f"Hao: the plugs' {name}" + " at the defaults" * bool(values)
-            yield Figure(name, measured, computed, unit, fitted=not values, note=note, **aim)
+            yield Figure(name, measured, computed, unit, fitted=not values, **aim)
 
 
 def _best_fill(name: str, model: Model, load: float) -> Figure:
