@@ -35,11 +35,15 @@ def test_a_rig_that_is_left_out_has_no_say_in_the_choice():
     assert lhp_defaults.best(ratios, left_out="far") == "a"
 
 
-@pytest.mark.parametrize("rig", ["huynh", "tang"])
-def test_fitted_values_are_those_of_the_scripts(rig, request, load_script):
-    model = request.getfixturevalue(rig)
-    defaults = model.parameters | model.inputs
-    for name, value in load_script(f"scripts/fit_lhp_{rig}.py")["main"]().values.items():
+def test_huynhs_fitted_values_are_those_of_its_script(huynh, load_script):
+    defaults = huynh.parameters | huynh.inputs
+    for name, value in load_script("scripts/fit_lhp_huynh.py")["main"]().values.items():
+        assert defaults[name] == pytest.approx(value, rel=0.01)
+
+
+def test_tangs_fitted_values_are_those_of_its_script(tang, load_script):
+    defaults = tang.parameters | tang.inputs
+    for name, value in load_script("scripts/fit_lhp_tang.py")["fit_capacities"](tang).items():
         assert defaults[name] == pytest.approx(value, rel=0.01)
 
 
