@@ -33,7 +33,8 @@ from acausal_library.fluid import Channel, Charge, Pipe
 from acausal_library.thermal import Convection, EvenLoad
 
 FLUIDS = ("Water", "Ethanol", "Methanol", "Ammonia", "Butane", "R134a", "R22", "R1234ze(E)", "CO2")
-CELLS = 6
+CELLS = 6, 3, 4
+"""In the evaporators and the condenser, the riser and the downcomer."""
 
 
 class Loop(NamedTuple):
@@ -53,9 +54,11 @@ class Loop(NamedTuple):
 
 
 @functools.cache
-def thermosyphon(fluid: str, branches: int, has_plates: bool, is_air_cooled: bool) -> Model:
+def thermosyphon(
+    fluid: str, branches: int, has_plates: bool, is_air_cooled: bool, mesh: tuple[int, ...] = CELLS
+) -> Model:
     """Heated tubes or cold plates side by side, a riser, a condenser and a downcomer."""
-    loop = System("loop")
+    loop, (cells, in_riser, in_downcomer) = System("loop"), mesh
     bore, height, heated, cooled, width = (
         loop.add(name, Parameter("m", default=0.5))
         for name in ("bore", "height", "heated", "cooled", "width")
@@ -67,23 +70,27 @@ def thermosyphon(fluid: str, branches: int, has_plates: bool, is_air_cooled: boo
     T_sink = loop.add("T_sink", Input("K", default=288.15))
     G = loop.add("G", Input("W/K", default=1))
     main, lift, fall = bore * math.sqrt(branches), heated * incline, cooled * decline
-    riser = Pipe(fluid=fluid, diameter=main, length=height + fall, rise=height + fall, K=1)
-    shape = {"fluid": fluid, "length": cooled, "rise": -fall, "cells": CELLS}
+    riser = Pipe(
+        fluid=fluid, diameter=main, length=height + fall, rise=height + fall, K=1, cells=in_riser
+    )
+    shape = {"fluid": fluid, "length": cooled, "rise": -fall, "cells": cells}
     if is_air_cooled:
         V_air = G / constant("1200 J/(m^3*K)")
         condenser = AirCooledCondenser(tubes=tubes, T_air=T_sink, V_air=V_air, humidity=0, **shape)
     else:
         condenser = Channel(diameter=main, **shape)
     drop = height + lift
-    downcomer = Pipe(fluid=fluid, diameter=main, length=drop + 0.2, rise=-drop, K=2, cells=4)
+    downcomer = Pipe(
+        fluid=fluid, diameter=main, length=drop + 0.2, rise=-drop, K=2, cells=in_downcomer
+    )
     loop.chain(
         loop.add("riser", riser), loop.add("condenser", condenser), loop.add("downcomer", downcomer)
     )
     if not is_air_cooled:
-        sinks = loop.add("sink", [Convection(G=G / CELLS, T=T_sink) for _ in range(CELLS)])
+        sinks = loop.add("sink", [Convection(G=G / cells, T=T_sink) for _ in range(cells)])
         for sink, wall in zip(sinks, condenser.heat, strict=True):
             loop.connect(sink.port, wall)
-    shape = {"fluid": fluid, "length": heated, "rise": lift, "cells": CELLS}
+    shape = {"fluid": fluid, "length": heated, "rise": lift, "cells": cells}
     for index in range(branches):
         load = loop.add(f"load{index}", Input("W", default=0))
         if has_plates:

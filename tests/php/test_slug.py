@@ -166,3 +166,9 @@ def test_rules_warn_and_bad_input_is_refused(model, run):
         pulsation(run, "heater")
     with pytest.raises(ModelError, match="too few"):
         pulsation(run, after=31)
+
+
+def test_a_low_fill_is_warned_of(model, run):
+    assert not any("share one wall" in text for text in run.warnings)
+    with pytest.warns(ModelWarning, match="share one wall"):
+        model.simulate(1e-3, HALF | {"fill": 0.2})
