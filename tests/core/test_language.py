@@ -243,13 +243,21 @@ def test_the_signature_lists_the_keywords():
     assert list(inspect.signature(Slab).parameters) == ["layers", "thickness", "k", "area", "G"]
 
 
-def test_two_equal_sums_of_thousands_of_terms_compile():
+class Sums(Component):
+    x = Parameter("1", default=2)
+    once = Variable("1")
+    twice = Variable("1")
+
+    def equations(self):
+        yield Eq(self.once, sum(i * self.x for i in range(1500)))
+        yield Eq(self.twice, 2 * sum(i * self.x for i in range(1500)))
+
+
+def test_two_equal_sums_of_over_a_thousand_terms_compile():
     system = System()
-    parts = system.add("part", [Parameter("1", default=i) for i in range(1500)])
-    once, twice = (system.add(name, Variable("1")) for name in ("once", "twice"))
-    system.equation(Eq(once, sum(parts)), Eq(twice, 2 * sum(parts)))
+    system.add("sums", Sums())
     point = system.compile().steady()
-    assert (point["once"], point["twice"]) == (1499 * 750, 1499 * 1500)
+    assert (point["sums.once"], point["sums.twice"]) == (1499 * 1500, 1499 * 3000)
 
 
 def test_a_range_can_be_put_on_what_a_formula_does_not_use():
