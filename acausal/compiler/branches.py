@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 # The clock's branches are searched in small groups, or a long table would take quadratic time.
 _GROUP = 24
+_CANCELLED, _UNBOUNDED = 1e-10, 1e15
 
 
 class Rule(enum.Enum):
@@ -155,13 +156,19 @@ def _crossing_kernel(
         begin, end = at_first[index], at_last[index]
         least, most = enclose(begin)
         spread = rule.level(most) - rule.level(least)
-        if role == Role.RANGE:
+        is_changed = casadi.fabs(rule.level(end) - rule.level(begin)) > 0
+        if role == Role.KINK:
+            # Terms that cancel leave the margin at zero, where only round-off changes its sign.
+            size, width = casadi.fmax(casadi.fabs(begin), casadi.fabs(end)), most - least
+            counts = casadi.logic_or(size >= _CANCELLED * width, width > _UNBOUNDED)
+            spread, is_changed = casadi.if_else(counts, spread, 0), is_changed * counts
+        elif role == Role.RANGE:
             spread *= casadi.fmax(begin, end) <= 0
         # A margin that keeps between its end values crosses once.
         is_direct = most - least <= (1 + 1e-6) * casadi.fabs(end - begin)
         is_once = casadi.logic_and(is_direct, spread <= (2 if rule is Rule.SIGN else 1))
         crossings = crossings + casadi.if_else(spread > 0, 2 - is_once, 0)
-        changes = changes + (casadi.fabs(rule.level(end) - rule.level(begin)) > 0)
+        changes = changes + is_changed
     columns = margins.columns + [margins.columns[position] for position in moving] * 3
     outputs = casadi.cse(casadi.vertcat(crossings, changes))
     return Kernel(casadi.vertcat(inputs, last, low, high), outputs, columns, [])

@@ -29,7 +29,8 @@ from acausal import (
     sample,
     time,
 )
-from acausal.math import no_event, sin, where
+from acausal.math import absolute, no_event, sin, where
+from acausal.solvers.defects import Defects
 from acausal_library.control import Delay, DiscretePID, SampleHold
 from acausal_library.fluid import PressureBoundary, Volume
 from acausal_library.thermal import FixedTemperature, HeatCapacitor
@@ -366,3 +367,14 @@ def test_an_output_that_is_not_finite_for_a_while_is_refused():
     system.equation(Eq(der(x), 1), Eq(root, ((x - 40) * (x - 45)) ** 0.5))
     with pytest.raises(SolverError, match="root is not finite at t = 40"):
         system.compile().simulate(100)
+
+
+def test_a_kink_whose_terms_cancel_is_not_searched_for_in_its_round_off(monkeypatch):
+    looks, mends = [], Defects.mends
+    monkeypatch.setattr(Defects, "mends", lambda *given: looks.append(1) or mends(*given))
+    system = System()
+    x, y = (system.add(name, Variable(start=1)) for name in "xy")
+    system.equation(Eq(der(x), -x), Eq(der(y), absolute(0.3 * x + 0.4 * x - 0.7 * x) - y))
+    run = system.compile().simulate(5)
+    assert run.final["y"] == pytest.approx(math.exp(-5), rel=1e-3)
+    assert len(looks) < 2 * run.steps
