@@ -8,6 +8,7 @@ from typing import Any
 
 from acausal import Component, Connector, Flow, Fluid, Option, Stream, Variable, circuit_mean
 from acausal.math import constant
+from acausal_library.fluid.supplements import complete_fluid
 
 GRAVITY = constant("9.80665 m/s^2")
 
@@ -51,6 +52,6 @@ class FluidComponent(Component):
     fluid = Option(doc="a Fluid, or its name")
 
     def __init__(self, **values: Any) -> None:
-        if isinstance(values.get("fluid"), str):
-            values["fluid"] = Fluid(values["fluid"])
+        if isinstance(values.get("fluid"), str | Fluid):
+            values["fluid"] = complete_fluid(values["fluid"])
         super().__init__(**values)
