@@ -20,11 +20,14 @@ from acausal.language.units import to_si
 _ZERO_CELSIUS = 273.15
 _T_MIN, _T_MAX, _W_MAX = 233.15, 473.15, 1.0
 _P_MIN, _P_MAX = 3e4, 3e5
-_R_DRY, _MOLAR_MASS_RATIO, _CP_STEAM = 287.042, 0.621945, 1880.0
+_R_DRY, _MOLAR_MASS_RATIO = 287.042, 0.621945
+# The constant heat capacities and the latent heat at 0 °C of the psychrometric enthalpy.
+_CP_DRY, _CP_STEAM, _LATENT = 1006.0, 1880.0, 2501e3
 # Quadratics in hundreds of °C, fitted to CoolProp's dry air at 101,325 Pa.
 _VISCOSITY = 1.72094e-5, 4.98625e-6, -2.9008e-7
 _CONDUCTIVITY = 0.0243500, 0.00762693, -0.00034619
 _HEAT_CAPACITY = 1005.668, 1.4912, 4.0896
+_STEAM_HEAT_CAPACITY = 1868.37, -1.336, 19.443
 # Buck's (1996) vapour pressure, a * exp((b - t/d) * t / (c + t)) with t in °C: a, then b, c, d.
 _AT_FREEZING = 611.21
 _OVER_WATER, _OVER_ICE = (18.678, 257.14, 234.5), (23.036, 279.82, 333.7)
@@ -70,8 +73,28 @@ def _density(p: float, T: Any, W: Any) -> Any:
 
 
 def _heat_capacity(p: float, T: Any, W: Any) -> Any:
+    """Each gas's grows with its own pressure: steam's by much, as it nears saturation."""
+    W, kelvin = _held_ratio(W), _held_celsius(T) + _ZERO_CELSIUS
+    dry = _quadratic(_HEAT_CAPACITY, T) + 2.021 * (p / 101_325 - 1) * (_ZERO_CELSIUS / kelvin) ** 2
+    crowding = 1.8287e-3 * p * W / (_MOLAR_MASS_RATIO + W) * (373.15 / kelvin) ** 6.792
+    return (dry + W * (_quadratic(_STEAM_HEAT_CAPACITY, T) + crowding)) / (1 + W)
+
+
+def _enthalpy(p: float, T: Any, W: Any) -> Any:
+    return (_CP_DRY + W * _CP_STEAM) * (T - _ZERO_CELSIUS) + W * _LATENT
+
+
+def _temperature(p: float, h: Any, W: Any) -> Any:
+    return _ZERO_CELSIUS + (h - W * _LATENT) / (_CP_DRY + _held_ratio(W) * _CP_STEAM)
+
+
+def _saturation_ratio(p: float, T: Any) -> Any:
+    return _ratio(_saturation_share(p, T))
+
+
+def _relative(p: float, T: Any, W: Any) -> Any:
     W = _held_ratio(W)
-    return (_quadratic(_HEAT_CAPACITY, T) + W * _CP_STEAM) / (1 + W)
+    return W / (_MOLAR_MASS_RATIO + W) / _saturation_share(p, T)
 
 
 def _dew_point(p: float, W: Any) -> Any:
@@ -91,8 +114,8 @@ def _from_wet_bulb(p: float, T: Any, T_wet: Any) -> Any:
     """The energy balance of adiabatic saturation, with a wick of water or of ice."""
     t, wet = _held_celsius(T), _held_celsius(T_wet)
     h_wick = casadi.if_else(wet >= 0, 4186 * wet, 2100 * wet - 333.4e3)
-    taken_up = _ratio(_saturation_share(p, T_wet)) * (2501e3 + _CP_STEAM * wet - h_wick)
-    return (taken_up - 1006 * (t - wet)) / (2501e3 + _CP_STEAM * t - h_wick)
+    taken_up = _saturation_ratio(p, T_wet) * (_LATENT + _CP_STEAM * wet - h_wick)
+    return (taken_up - _CP_DRY * (t - wet)) / (_LATENT + _CP_STEAM * t - h_wick)
 
 
 def _limit(*rules: tuple[Callable[..., Any], Callable[..., str]]) -> Limit:
@@ -158,9 +181,17 @@ def _properties(p: float) -> dict[str, Property]:
             ),
         ),
     )
+    by_enthalpy = Limit(
+        lambda h, W: humid.margin(_temperature(p, h, W), W),
+        lambda h, W: humid.describe(float(_temperature(p, h, W)), W),
+    )
     recipes: dict[str, tuple[Callable[..., Any], list[str], str, Limit]] = {
         "rho": (_density, ["T", "W"], "kg/m^3", humid),
         "cp": (_heat_capacity, ["T", "W"], "J/(kg*K)", humid),
+        "h": (_enthalpy, ["T", "W"], "J/kg", humid),
+        "T": (_temperature, ["h", "W"], "K", by_enthalpy),
+        "saturation_ratio": (_saturation_ratio, ["T"], "1", dry),
+        "relative_humidity": (_relative, ["T", "W"], "1", humid),
         "mu": (lambda p, T: _quadratic(_VISCOSITY, T), ["T"], "Pa*s", dry),
         "k": (lambda p, T: _quadratic(_CONDUCTIVITY, T), ["T"], "W/(m*K)", dry),
         "dew_point": (_dew_point, ["W"], "K", _limit(damp)),
@@ -200,6 +231,14 @@ class Air:
         """Heat capacity per kg of the mixture, J/(kg·K)."""
         return _properties(self.pressure)["cp"](T, W)
 
+    def h(self, T: Any, W: Any = 0.0) -> Any:
+        """Enthalpy per kg of dry air, J/kg, from dry air and liquid water at 0 °C."""
+        return _properties(self.pressure)["h"](T, W)
+
+    def T(self, h: Any, W: Any = 0.0) -> Any:
+        """Temperature, K: the inverse of `h`."""
+        return _properties(self.pressure)["T"](h, W)
+
     def mu(self, T: Any) -> Any:
         """Viscosity of dry air, Pa·s."""
         return _properties(self.pressure)["mu"](T)
@@ -215,6 +254,14 @@ class Air:
     def humidity_ratio(self, T: Any, relative_humidity: Any) -> Any:
         """W from a relative humidity between 0 and 1."""
         return _properties(self.pressure)["humidity_ratio"](T, relative_humidity)
+
+    def saturation_ratio(self, T: Any) -> Any:
+        """W of saturated air. It levels off, far above 1, where water would boil."""
+        return _properties(self.pressure)["saturation_ratio"](T)
+
+    def relative_humidity(self, T: Any, W: Any) -> Any:
+        """The inverse of `humidity_ratio`; above 1 in fog."""
+        return _properties(self.pressure)["relative_humidity"](T, W)
 
     def humidity_ratio_from_wet_bulb(self, T: Any, T_wet: Any) -> Any:
         """W from the dry-bulb and wet-bulb temperatures."""

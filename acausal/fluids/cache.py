@@ -14,7 +14,7 @@ from acausal.errors import ModelError
 from acausal.storage import cache_folder, write_text
 
 # Raise this with any change to what is sampled, fitted or stored.
-FIT_VERSION = 4
+FIT_VERSION = 5
 
 
 @functools.cache

@@ -110,6 +110,20 @@ class Equations:
         boiled = casadi.fmin((T - dome.T_bubble) / dome.glide, 1) if "glide" in self.series else 1
         return casadi.if_else(boiling >= T, liquid, dome.h_l + boiled * dome.h_fg + superheat)
 
+    def h_ps(self, p: Any, s: Any) -> Any:
+        frame, dome = self.frame, Saturation(self, p)
+        wanted = casadi.fmin(s, dome.s_l)
+        # Exact for a constant heat capacity.
+        cp = self.h_span / (self.T_sat_ends[1] - self.T_sat_ends[0])
+        start = dome.h_l + cp * dome.T_bubble * (casadi.exp((wanted - dome.s_l) / cp) - 1)
+        liquid = _invert(lambda h: Liquid(dome, h).s, wanted, wanted, start, -casadi.inf, dome.h_l)
+        gain = casadi.fmax(s - dome.s_v, 0)
+        start = gain / self.series["entropy_gain"](dome.along, 0.5)
+        widest = 2 * frame.widest_superheat
+        superheat = _invert(lambda h: Vapour(dome, h).entropy_gain, gain, gain, start, 0, widest)
+        boiled = casadi.fmin(casadi.fmax((s - dome.s_l) / (dome.s_v - dome.s_l), 0), 1)
+        return liquid + boiled * dome.h_fg + superheat
+
 
 def _invert(
     function: Callable[[Any], Any], target: Any, near: Any, start: Any, low: Any, high: Any
@@ -146,6 +160,7 @@ class Saturation:
         self.glide = self.series["glide"](self.along) if "glide" in self.series else 0
         self.rho_l = self.series["rho_liquid"](*self.liquid) * self.denser
         self.rho_v = self.series["rho_v_over_p"](self.along) * self.p * self.denser
+        self.s_l, self.s_v = self.series["s_liquid"](*self.liquid), self.series["s_v"](self.along)
 
     def of_liquid(self, name: str) -> Any:
         if name in self.equations.supplied:
@@ -177,6 +192,7 @@ class Liquid:
         colder = 1 + (under - below) * ((hot - cold) / (cold * span))
         self.T = dome.series["T_liquid"](*self.at) / colder
         self.rho = dome.series["rho_liquid"](*self.at) * dome.denser * (0.8 + 0.2 * colder)
+        self.s = dome.series["s_liquid"](*self.at) - (under - below) * (1 / cold)
 
     def get(self, name: str) -> Any:
         supplied = self.dome.equations.supplied
@@ -194,6 +210,7 @@ class Vapour:
         self.at = dome.along, dome.frame.off_dome(held)
         self.rise = superheat * dome.series["warming"](*self.at)
         self.rho = dome.rho_v / (1 + superheat * dome.series["swelling"](*self.at))
+        self.entropy_gain = superheat * dome.series["entropy_gain"](*self.at)
 
     def get(self, name: str) -> Any:
         dome = self.dome
@@ -224,6 +241,11 @@ class State:
     @property
     def rho(self) -> Any:
         return self.in_series(self.liquid.rho, self.vapour.rho)
+
+    @property
+    def s(self) -> Any:
+        dome = self.dome
+        return self.liquid.s + self.x_flow * (dome.s_v - dome.s_l) + self.vapour.entropy_gain
 
     def in_series(self, liquid: Any, vapour: Any) -> Any:
         return 1 / ((1 - self.x_flow) / liquid + self.x_flow / vapour)

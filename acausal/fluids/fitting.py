@@ -8,7 +8,11 @@ from typing import Any
 import numpy as np
 
 from acausal.errors import ModelError
+from acausal.fluids.blends import BlendSampler
 from acausal.fluids.frame import Frame
+from acausal.fluids.glycols import GlycolSampler
+from acausal.fluids.hfe7000 import add_hfe7000
+from acausal.fluids.names import HFE_7000, is_blend, is_glycol
 from acausal.fluids.sampling import Sampler, Samples, nodes
 from acausal.fluids.series import Array, Series, fit_positive, fit_series
 
@@ -23,7 +27,7 @@ _MOST_FAILURES = 0.25
 def fit_fluid(name: str, T_min: float | None, T_max: float | None) -> dict[str, Any]:
     """A frame and a series for each property that CoolProp has, ready for JSON."""
     try:
-        return _fit(Sampler(name), T_min, T_max)
+        return _fit(_sampler(name), T_min, T_max)
     except ModelError:
         raise
     except (ValueError, RuntimeError, IndexError) as error:
@@ -32,6 +36,14 @@ def fit_fluid(name: str, T_min: float | None, T_max: float | None) -> dict[str, 
             f"{name}: CoolProp fails over too much of the range ({reason}). "
             "Narrow it with T_min and T_max."
         ) from error
+
+
+def _sampler(name: str) -> Sampler:
+    if is_glycol(name):
+        return GlycolSampler(name)
+    if name == HFE_7000:
+        add_hfe7000()
+    return BlendSampler(name) if is_blend(name) else Sampler(name)
 
 
 def _fit(sampler: Sampler, T_min: float | None, T_max: float | None) -> dict[str, Any]:
@@ -94,6 +106,7 @@ def _saturation(frame: Frame, bubble: Samples, dew: Samples) -> dict[str, Series
     series = {
         "h_l": fit_series(u, None, bubble["h"], h_l_tolerance),
         "h_v": fit_series(u, None, dew["h"], 0.004 * dew["cp"]),
+        "s_v": fit_series(u, None, dew["s"], 0.004 * dew["cp"] / dew["T"]),
         "rho_v_over_p": fit_positive(u, None, rho_over_p, _DENSITY / 4),
     }
     # From here on its misfit is judged as an error in temperature alone.
@@ -124,6 +137,16 @@ def _liquid(frame: Frame, states: Samples) -> dict[str, Series]:
             slopes=slopes,
         ),
     }
+    # T ds = dh - dp / rho. With these slopes, a pump's small isentropic work comes out right.
+    by_p = frame.p_max / (states["rho"] * states["T"])
+    by_h = (frame.h_high - frame.h_low) / (2 * states["T"])
+    series["s_liquid"] = fit_series(
+        inner,
+        outer,
+        states["s"],
+        _KELVIN / 2 * states["cp"] / states["T"],
+        slopes=((-by_p, _SLOPE / 10 * by_p), (by_h, _SLOPE / 10 * by_h)),
+    )
     for name in ("mu", "k", "cp"):
         relative = _TRANSPORT * np.where(saturated, 0.5, 1) * (0.5 if name == "cp" else 1)
         if _usable(states[name]):
@@ -134,7 +157,7 @@ def _liquid(frame: Frame, states: Samples) -> dict[str, Series]:
 
 
 def _vapour(frame: Frame, states: Samples) -> dict[str, Series]:
-    """Temperature and volume are their saturated values plus the superheat times a series."""
+    """Temperature, volume and entropy are their saturated values plus the superheat times a series."""
     superheat = states["h"] - states["h_dew"]
     saturated = superheat < 1e-6 * frame.widest_superheat
     superheat = np.where(saturated, 1e-6, superheat)
@@ -144,10 +167,12 @@ def _vapour(frame: Frame, states: Samples) -> dict[str, Series]:
     warming = np.where(saturated, 1 / states["cp"], (states["T"] - states["T_dew"]) / superheat)
     ratio = states["rho_dew"] / states["rho"]
     swelling = np.where(saturated, -states["rho_h"] / states["rho"], (ratio - 1) / superheat)
+    gain = np.where(saturated, 1 / states["T"], (states["s"] - states["s_dew"]) / superheat)
     series = {}
     for name, values, tolerance in [
         ("warming", warming, _KELVIN / superheat),
         ("swelling", swelling, _DENSITY * ratio / superheat),
+        ("entropy_gain", gain, _KELVIN / 2 * states["cp"] / (states["T"] * superheat)),
     ]:
         tolerance = np.minimum(loose * tolerance, 0.02 * values)
         series[name] = fit_series(inner, outer, values, tolerance)

@@ -18,7 +18,10 @@ Supplied = float | str | Callable[[float], Any] | None
 
 
 class Fluid:
-    """Any pure or pseudo-pure CoolProp fluid, in SI, with CoolProp's default reference state.
+    """A pure fluid, a near-azeotropic blend or glycol in water, in SI.
+
+    Names are CoolProp's, or such as 'R515B', 'PG25' (by volume) and 'INCOMP::MEG[0.4]' (by mass).
+    Enthalpy and entropy are on CoolProp's default reference state.
 
     Every method gives numbers for numbers, arrays or text such as '35 degC', and an expression
     for symbols. Numbers outside the range raise ModelError; `T_min` and `T_max` move it. The
@@ -131,7 +134,7 @@ class Fluid:
 
     @property
     def T_min(self) -> float:
-        """Lowest temperature of the range, K."""
+        """Lowest temperature of the range, K. A glycol's is by default its freezing point."""
         return self._properties.equations.frame.T_min
 
     @property
@@ -168,6 +171,14 @@ class Fluid:
     def cp(self, p: Any, h: Any) -> Any:
         """Isobaric heat capacity, J/(kg·K); in the dome, the phases' mean by mass."""
         return self._properties["cp"](p, h)
+
+    def s(self, p: Any, h: Any) -> Any:
+        """Entropy, J/(kg·K)."""
+        return self._properties["s"](p, h)
+
+    def h_ps(self, p: Any, s: Any) -> Any:
+        """Enthalpy at a pressure and an entropy, J/kg: the inverse of `s`."""
+        return self._properties["h_ps"](p, s)
 
     def x(self, p: Any, h: Any) -> Any:
         """Equilibrium quality: below 0 when subcooled, above 1 when superheated."""

@@ -15,6 +15,9 @@ NEAR_CRITICAL = 0.9
 _SLACK_KELVIN, _SLACK_PRESSURE = 0.05, 1e-3
 # The blend makes saturated vapour this much warmer, at most.
 _BLEND_KELVIN = 0.3
+# Up to this quality a glycol has only the trace of vapour that fills a vessel's head space.
+_TRACE_OF_VAPOUR = 1e-3
+GLYCOL_T_MAX = 373.15
 
 
 def celsius(T: float) -> str:
@@ -26,16 +29,31 @@ def _pressure(p: float) -> str:
 
 
 class Range:
-    """One `Limit` for each set of arguments that a fluid's functions take."""
+    """One `Limit` for each set of arguments that a fluid's functions take.
 
-    def __init__(self, name: str, frame: Frame, T_sat_max: float, T: Callable[..., Any]) -> None:
-        self.name, self.frame, self.T_sat_max = name, frame, T_sat_max
+    `function` gives one of those functions by its name, with no check of its range.
+    """
+
+    def __init__(
+        self, name: str, frame: Frame, T_sat_max: float, function: Callable[[str], Any]
+    ) -> None:
+        self.name, self.frame, self.T_sat_max, self.function = name, frame, T_sat_max, function
         self.limits = {
             "p": Limit(self._p_margin, self._p_text),
             "T": Limit(lambda T: self._T_margin(T, T_sat_max), self._T_sat_text),
             "pT": Limit(self._margin, self._text),
-            "ph": Limit(lambda p, h: self._margin(p, T(p, h)), lambda p, h: self._text(p, T(p, h))),
+            "ph": Limit(self._state_margin, self._state_text),
+            "ps": Limit(
+                lambda p, s: self._state_margin(p, function("h_ps")(p, s)),
+                lambda p, s: self._state_text(p, float(function("h_ps")(p, s))),
+            ),
         }
+
+    def _state_margin(self, p: Any, h: Any) -> Any:
+        return self._margin(p, self.function("T")(p, h))
+
+    def _state_text(self, p: float, h: float) -> str:
+        return self._text(p, self.function("T")(p, h))
 
     def _p_margin(self, p: Any) -> Any:
         return casadi.fmin(p / self.frame.p_min - 1, 1 - p / self.frame.p_max) + _SLACK_PRESSURE
@@ -95,3 +113,35 @@ class Range:
                 f"load, or let it flow. Otherwise: {self._too_hot()}"
             )
         return self._p_text(p) if self._p_margin(p) < 0 else self._T_text(float(T))
+
+
+class GlycolRange(Range):
+    """Glycol in water is a liquid only, from its freezing point to where its data end."""
+
+    def _margin(self, p: Any, T: Any) -> Any:
+        boiling = self.function("T_sat")(p) + _SLACK_KELVIN
+        return casadi.fmin(super()._margin(p, T), 1 - T / boiling)
+
+    def _state_margin(self, p: Any, h: Any) -> Any:
+        return casadi.fmin(super()._state_margin(p, h), _TRACE_OF_VAPOUR - self.function("x")(p, h))
+
+    def _too_cold(self) -> str:
+        if self.frame.T_min <= self.frame.T_triple:
+            return "There it freezes, or its data end: keep it warmer, or use more glycol."
+        return super()._too_cold()
+
+    def _too_hot(self) -> str:
+        if self.frame.T_max >= GLYCOL_T_MAX:
+            return "Its data end there: keep it cooler."
+        return super()._too_hot()
+
+    def _too_high(self) -> str:
+        return "Lower the pressure."
+
+    def _text(self, p: float, T: Any) -> str:
+        if super()._margin(p, float(T)) < 0:
+            return self._p_text(p) if self._p_margin(p) < 0 else self._T_text(float(T))
+        return (
+            f"{self.name} boils at {celsius(float(self.function('T_sat')(p)))} at {_pressure(p)}, "
+            "and only its liquid is modelled. Raise the pressure, or keep it cooler."
+        )

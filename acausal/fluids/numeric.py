@@ -14,7 +14,7 @@ from acausal.fluids.arrays import Mapped
 from acausal.language.primitive import Limit, Primitive
 from acausal.language.units import to_si
 
-ARGUMENT_UNITS = {"p": "Pa", "h": "J/kg", "T": "K", "T_wet": "K"}
+ARGUMENT_UNITS = {"p": "Pa", "h": "J/kg", "s": "J/(kg*K)", "T": "K", "T_wet": "K"}
 
 
 class Property(Primitive):

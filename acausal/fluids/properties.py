@@ -13,7 +13,8 @@ from acausal.errors import ModelWarning
 from acausal.fluids.cache import cached
 from acausal.fluids.equations import Equations, State
 from acausal.fluids.frame import Frame
-from acausal.fluids.limits import Range
+from acausal.fluids.limits import GlycolRange, Range
+from acausal.fluids.names import is_glycol
 from acausal.fluids.numeric import Property
 from acausal.fluids.series import Series
 from acausal.fluids.supplied import SUPPLIABLE, Curve, missing
@@ -23,6 +24,7 @@ _UNITS = {
     "T": "K",
     "p": "Pa",
     "h": "J/kg",
+    "s": "J/(kg*K)",
     "x": "1",
     "rho": "kg/m^3",
     "mu": "Pa*s",
@@ -33,6 +35,7 @@ _UNITS = {
 _OF_STATE: dict[str, Callable[[State], Any]] = {
     "T": lambda state: state.T,
     "rho": lambda state: state.rho,
+    "s": lambda state: state.s,
     "x": lambda state: state.x,
     "x_flow": lambda state: state.x_flow,
     "mu": lambda state: state.in_series(*state.both("mu")),
@@ -75,12 +78,11 @@ class Properties:
         self.name, self.equations = name, equations
         self._built: dict[str, Property] = {}
         self._warned: set[str] = set()
-        self._range = Range(name, equations.frame, equations.T_sat_ends[1], self._temperature)
+        self._range = (GlycolRange if is_glycol(name) else Range)(
+            name, equations.frame, equations.T_sat_ends[1], lambda name: self[name].function
+        )
         available = {*equations.series, *equations.supplied}
         self.lacking = [source for source in SUPPLIABLE if source not in available]
-
-    def _temperature(self, p: Any, h: Any) -> casadi.SX:
-        return self["T"].function(p, h)
 
     def __getitem__(self, name: str) -> Property:
         if name not in self._built:
@@ -123,6 +125,8 @@ class Properties:
             return "T", equations.p_sat
         if name == "h":
             return "pT", equations.h
+        if name == "h_ps":
+            return "ps", equations.h_ps
         quantity, _, phase = name.partition("_")
         if name in _OF_STATE:
             return "ph", self._from_state(_OF_STATE[name])

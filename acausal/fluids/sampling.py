@@ -1,10 +1,11 @@
-"""The only module that asks CoolProp for properties."""
+"""A pure fluid's states, from CoolProp. Blends and glycols build on this."""
 
 from __future__ import annotations
 
 import contextlib
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from CoolProp import CoolProp
@@ -24,7 +25,7 @@ def nodes(count: int) -> np.ndarray:
     return (1 - np.cos(np.linspace(0, np.pi, count))) / 2
 
 
-def _positive(read: Callable[[], float]) -> float:
+def positive(read: Callable[[], float]) -> float:
     with contextlib.suppress(ValueError, RuntimeError):
         value = read()
         if 0 < value < math.inf:
@@ -36,17 +37,47 @@ def _columns(states: list[dict[str, float]]) -> Samples:
     return {key: np.array([state[key] for state in states]) for key in states[0]}
 
 
+def default_state(*fluids: str) -> Any:
+    """A CoolProp state on the default reference, whatever reference this process has set.
+
+    A state copies its fluids' references when it is made, so the process gets its own back.
+    """
+
+    def anchor(fluid: str) -> tuple[float, ...]:
+        state = CoolProp.AbstractState("HEOS", fluid)
+        state.update(CoolProp.DmolarT_INPUTS, 1.0, 1.05 * state.T_critical())
+        return state.T(), state.rhomolar(), state.hmolar(), state.smolar()
+
+    with contextlib.ExitStack() as restore:
+        for fluid in fluids:
+            own = anchor(fluid)
+            CoolProp.set_reference_state(fluid, "DEF")
+            if anchor(fluid) != own:
+                restore.callback(CoolProp.set_reference_state, fluid, *own)
+        return CoolProp.AbstractState("HEOS", "&".join(fluids))
+
+
 class Sampler:
     """One fluid's states. Those that CoolProp fails to find are left out."""
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.state = CoolProp.AbstractState("HEOS", name)
+        self.state = default_state(name)
         self.p_crit, self.T_crit = self.state.p_critical(), self.state.T_critical()
         self.molar_mass = self.state.molar_mass()
 
+    def _flash(self, p: float, quality: int) -> None:
+        self.state.unspecify_phase()
+        self.state.update(CoolProp.PQ_INPUTS, p, quality)
+
+    def _transport(self) -> dict[str, float]:
+        return {"mu": positive(self.state.viscosity), "k": positive(self.state.conductivity)}
+
+    def _surface_tension(self) -> float:
+        return positive(self.state.surface_tension)
+
     def _T_sat(self, p: float) -> float:
-        self.state.update(CoolProp.PQ_INPUTS, p, 0)
+        self._flash(p, 0)
         return self.state.T()
 
     def _p_sat(self, T: float) -> float:
@@ -90,18 +121,17 @@ class Sampler:
     def _read(self, p: float) -> dict[str, float]:
         state = self.state
         found = {"p": p, "T": state.T(), "h": state.hmass(), "rho": state.rhomass()}
-        found["cp"] = state.cpmass()
+        found |= {"cp": state.cpmass(), "s": state.smass()}
         found["rho_p"] = state.first_partial_deriv(CoolProp.iDmass, CoolProp.iP, CoolProp.iHmass)
         found["rho_h"] = state.first_partial_deriv(CoolProp.iDmass, CoolProp.iHmass, CoolProp.iP)
         if not (math.isfinite(sum(found.values())) and found["cp"] > 0):
             raise ValueError("an unstable state")
-        return found | {"mu": _positive(state.viscosity), "k": _positive(state.conductivity)}
+        return found | self._transport()
 
     def _saturated(self, p: float, quality: int) -> dict[str, float]:
         state = self.state
-        state.unspecify_phase()
-        state.update(CoolProp.PQ_INPUTS, p, quality)
-        sigma = _positive(state.surface_tension)
+        self._flash(p, quality)
+        sigma = self._surface_tension()
         state.specify_phase(CoolProp.iphase_gas if quality else CoolProp.iphase_liquid)
         state.update(CoolProp.DmassT_INPUTS, state.rhomass(), state.T())
         return self._read(p) | {"sigma": sigma}
@@ -166,5 +196,5 @@ class Sampler:
                 for superheat in superheats:
                     rise = (dew["h"] + superheat - state["h"]) / state["cp"]
                     state = self._beside(state, state["T"] + rise)
-                    states.append(state | {f"{key}_dew": dew[key] for key in ("T", "h", "rho")})
+                    states.append(state | {f"{k}_dew": dew[k] for k in ("T", "h", "s", "rho")})
         return _columns(states)

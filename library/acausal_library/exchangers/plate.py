@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from acausal import Component, Eq, Fluid, Input, Option, Parameter, Statement, Variable
+from acausal import Component, Eq, Input, Option, Parameter, Statement, Variable
 from acausal.math import constant
 from acausal_library.correlations import (
     Duct,
@@ -15,7 +15,14 @@ from acausal_library.correlations import (
     yan_lin,
     yan_lin_friction,
 )
-from acausal_library.fluid import Channel, FluidPort, FluidSystem, HeatedCell, LiquidCell
+from acausal_library.fluid import (
+    Channel,
+    FluidPort,
+    FluidSystem,
+    HeatedCell,
+    LiquidCell,
+    complete_fluid,
+)
 from acausal_library.fluid.pipe import MOST_CELLS
 
 _STEEL = constant("3.95e6 J/(m^3*K)")
@@ -81,7 +88,7 @@ class PlateCondenser(FluidSystem):
     subcooling = Variable("delta_K", doc="of the fluid at port_b")
 
     def __init__(self, **values: Any) -> None:
-        super().__init__(**values | {"coolant": Fluid(values.get("coolant", "Water"))})
+        super().__init__(**values | {"coolant": complete_fluid(values.get("coolant", "Water"))})
 
     def _sine_length(self) -> Any:
         """A sine's length over its wavelength, by Simpson's rule."""

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from acausal import Eq, Fluid, Option, Parameter, Statement, Variable
+from acausal import Eq, Option, Parameter, Statement, Variable
 from acausal.math import log
 from acausal_library.correlations import tube_heat_transfer
 from acausal_library.exchangers.condenser import Condenser
-from acausal_library.fluid import Channel, FluidPort, LiquidCell
+from acausal_library.fluid import Channel, FluidPort, LiquidCell, complete_fluid
 from acausal_library.thermal import ThermalResistor
 
 
@@ -39,7 +39,7 @@ class TubeInTubeCondenser(Condenser):
     T_coolant_out = Variable("K", doc="coolant at coolant_b")
 
     def __init__(self, **values: Any) -> None:
-        super().__init__(**values | {"coolant": Fluid(values.get("coolant", "Water"))})
+        super().__init__(**values | {"coolant": complete_fluid(values.get("coolant", "Water"))})
 
     def build(self) -> None:
         outside, step = self.diameter + 2 * self.thickness, self.length / self.cells

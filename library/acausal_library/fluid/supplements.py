@@ -3,7 +3,7 @@
 The coefficients are fitted to the REFPROP_FIT correlations of `thermo` 0.6.1 (Caleb Bell and
 contributors, MIT licence), which follow NIST's REFPROP. They match those within 0.5 %, or 2 %
 for FC-72's liquid viscosity. Vapour values are for low pressure. Liquid conductivity is
-extrapolated above 0.9 of the critical temperature.
+extrapolated above 0.9 of the critical temperature, and R1224yd(Z)'s data below -10 °C.
 """
 
 from __future__ import annotations
@@ -22,6 +22,14 @@ _COEFFICIENTS: dict[str, dict[str, tuple[float, ...]]] = {
         "k_liquid": (-2.724123, 1.011366, 0.2592493, -0.3079335),
         "k_vapour": (-3.460232, 1.861988, -0.1331366, -0.3483088),
     },
+    "HFE-7000": {
+        "mu_liquid": (-9.556552, 1.909962, -0.6240305, 5.04749, -5.091316, 1.852264),
+        "mu_vapour": (-11.02408, 0.9880061, -0.2322915, -0.2651619),
+        "k_liquid": (-3.201245, 0.1682964, 1.235038, -0.6951825),
+        "k_vapour": (-3.732353, 1.503121, -0.8929, -0.2039734, -0.4864922),
+        "sigma": (-2.989551, 1.232),
+    },
+    "Novec649": {"sigma": (-3.131437, 1.2556)},
     "n-Perfluorohexane": {
         "mu_liquid": (
             *(-10.46047, 10.90261, -46.70555, 166.2723),
@@ -38,6 +46,14 @@ _COEFFICIENTS: dict[str, dict[str, tuple[float, ...]]] = {
         "k_liquid": (-3.396732, 0.7096179, 0.7589561, -0.5477745),
         "k_vapour": (-3.969848, 1.560174, -0.06781601, 0.3290061),
     },
+    "R1224YDZ": {
+        "mu_liquid": (-10.22802, 3.47405, -1.042382, 0.8737807),
+        "mu_vapour": (-11.07289, 0.9858917, -0.09047294),
+        "k_liquid": (-3.464198, 1.649138, -0.4063586),
+        "k_vapour": (-4.006404, 1.315978, -0.4684309),
+        "sigma": (-2.781428, 1.277),
+    },
+    "R1233zd(E)": {"sigma": (-2.781428, 1.277)},
     "R141b": {
         "mu_vapour": (-11.11324, 1.016249, -0.007873551),
         "k_vapour": (-3.620536, 2.082958, -0.2019405, -0.2807332),
@@ -53,8 +69,12 @@ _COEFFICIENTS: dict[str, dict[str, tuple[float, ...]]] = {
 # The critical temperature that the fits use, then the lowest and highest of their data, in K.
 _TEMPERATURES = {
     "Acetone": (508.1, 213.0, 550.0),
+    "HFE-7000": (437.7, 213.0, 500.0),
+    "Novec649": (441.81, 165.0, 500.0),
     "n-Perfluorohexane": (448.0, 213.0, 450.0),
     "R113": (487.21, 236.0, 525.0),
+    "R1224YDZ": (428.69, 248.0, 473.0),
+    "R1233zd(E)": (439.6, 195.0, 550.0),
     "R141b": (477.5, 213.0, 500.0),
     "R1336mzz(Z)": (444.5, 213.0, 500.0),
 }
@@ -67,27 +87,29 @@ def _variable(quantity: str, reduced: float) -> float:
 
 
 def _value(name: str, quantity: str, T: float) -> float:
-    T_crit, lowest, highest = _TEMPERATURES[name]
-    if not lowest <= T <= highest:
-        raise ValueError(f"the library's data cover {lowest:g} to {highest:g} K")
-    z = _variable(quantity, T / T_crit)
+    z = _variable(quantity, T / _TEMPERATURES[name][0])
     return math.exp(sum(c * z**power for power, c in enumerate(_COEFFICIENTS[name][quantity])))
 
 
 def complete_fluid(fluid: str | Fluid) -> Fluid:
     """The fluid, with this module's data for whatever neither CoolProp nor the user provides.
 
-    There are data for acetone, FC-72, R113, R141b and R1336mzz(Z). Others pass through.
+    Every part of the library does this to the fluid that it is given. There are data for acetone,
+    FC-72, HFE-7000, Novec 649, R113, R141b, R1224yd(Z), R1233zd(E) and R1336mzz(Z). Other fluids
+    pass through, and a property stays lacking if the fluid's range is wider than its data.
     """
-    fluid = Fluid(fluid)
+    fluid = fluid if isinstance(fluid, Fluid) else Fluid(fluid)
     return _completed(fluid) if fluid.name in _COEFFICIENTS else fluid
 
 
 @functools.lru_cache(maxsize=64)
 def _completed(fluid: Fluid) -> Fluid:
+    _, lowest, highest = _TEMPERATURES[fluid.name]
     supplied: dict[str, Any] = {
         quantity: functools.partial(_value, fluid.name, quantity)
         for quantity in _COEFFICIENTS[fluid.name]
         if quantity in fluid.lacking
+        and lowest <= fluid.T_min
+        and (highest >= fluid.T_max or not quantity.endswith("vapour"))
     }
     return Fluid(fluid, **supplied)

@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from acausal import Air, Assert, Component, Eq, Fluid, Input, Option, Parameter, Statement, Variable
+from acausal import Air, Assert, Component, Eq, Input, Option, Parameter, Statement, Variable
 from acausal.math import maximum, smooth_max, sqrt, valid, where
 from acausal_library.correlations import dittus_boelter, fin_efficiency, laminar_nusselt
+from acausal_library.fluid.supplements import complete_fluid
 from acausal_library.heatpipes.loop.fin_duct import fin_duct_nusselt
 from acausal_library.thermal import HeatPort
 
@@ -113,7 +114,7 @@ class WaterPlateCooler(_Block):
 
     def equations(self) -> Iterator[Statement]:
         yield from super().equations()
-        fluid = Fluid(self.coolant)
+        fluid = complete_fluid(self.coolant)
         p = fluid.p_sat(self.T)
         rho, cp, mu, k = fluid.rho_l(p), fluid.cp_l(p), fluid.mu_l(p), fluid.k_l(p)
         Re = 4 * rho * self.V_flow / (math.pi * self.diameter * mu)
