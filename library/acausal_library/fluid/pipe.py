@@ -76,10 +76,14 @@ class Pipe(FluidSystem):
             "damping": self.damping,
         }
 
+    def entrance(self) -> FluidPort:
+        """The port that feeds the first cell. A subclass may add a fitting in front of it."""
+        return self.port_a
+
     def build(self) -> None:
         values = self.cell_values()
         cells = self.add("cell", (self.cell_type(**values) for _ in range(self.cells)))
-        self.chain(self.port_a, *cells, self.port_b)
+        self.chain(self.entrance(), *cells, self.port_b)
 
 
 class Channel(Pipe):
