@@ -157,7 +157,7 @@ def _liquid(frame: Frame, states: Samples) -> dict[str, Series]:
 
 
 def _vapour(frame: Frame, states: Samples) -> dict[str, Series]:
-    """Temperature, volume and entropy are their saturated values plus the superheat times a series."""
+    """Temperature, volume and entropy are saturated values plus the superheat times a series."""
     superheat = states["h"] - states["h_dew"]
     saturated = superheat < 1e-6 * frame.widest_superheat
     superheat = np.where(saturated, 1e-6, superheat)

@@ -1,20 +1,26 @@
 """The air side of a coil of flat tubes and louvred fins."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from acausal import Air, Assert, Component, Eq, Input, Option, Parameter, Statement, Variable
-from acausal.math import constant, exp, smooth_abs
+from acausal.math import constant, exp, maximum, smooth_abs, smooth_max
+from acausal_library.air.port import heat_capacity, water_enthalpy
 from acausal_library.correlations import fin_efficiency, kim_bullard_fanning, kim_bullard_j
 from acausal_library.thermal import HeatPort
 
 _STILL_AIR = constant("1e-7 m^3/s")
+# A surface turns wet gradually, over twice this share of saturation: about 0.06 K.
+_WETTING = 0.002
+_STEP = constant("1 delta_K")
 
 
 class LouvredFins(Component):
     """What a bank of louvred fins does to the air that crosses it once.
 
-    The surface is dry, and properties are those of the entering air. Kim and Bullard's
-    correlations hold for a Reynolds number, on the louvre pitch, of 100 to 600.
+    Properties are those of the entering air. Kim and Bullard's correlations are for dry fins, at
+    a Reynolds number, on the louvre pitch, of 100 to 600. Water that fins hold back is left out:
+    it raises a real coil's pressure drop.
     """
 
     air = Option(Air())
@@ -23,6 +29,11 @@ class LouvredFins(Component):
     T_in = Input("K", positive=True)
     V_flow = Input("m^3/s", min=0)
     humidity = Input("1", default=0.4, min=0, max=1, doc="relative humidity at the inlet")
+    W_in = Input(
+        "1",
+        default=lambda self: self.air.humidity_ratio(self.T_in, self.humidity),
+        doc="humidity ratio at the inlet",
+    )
 
     rows = Parameter("1", positive=True, doc="number of fin rows, one for each tube")
     length = Parameter("m", positive=True, doc="length of the tubes")
@@ -40,14 +51,15 @@ class LouvredFins(Component):
     )
 
     C = Variable("W/K", doc="the air's flow times its heat capacity")
-    effectiveness = Variable("1")
+    m_dry = Variable("kg/s", start=0.1, doc="flow of dry air")
+    effectiveness = Variable("1", doc="of dry fins")
+    contact = Variable("1", start=1, doc="that of ideal fins: 1 less the bypass factor")
     htc = Variable("W/(m^2*K)")
     T_dew = Variable("K")
     dp = Variable("Pa", doc="the air's pressure drop")
 
     def equations(self) -> Iterator[Statement]:
-        air, T = self.air, self.T_in
-        W = air.humidity_ratio(T, self.humidity)
+        air, T, W = self.air, self.T_in, self.W_in
         rho, cp, mu, k = air.rho(T, W), air.cp(T, W), air.mu(T), air.k(T)
         run = self.rows * self.length
         narrowest = run * self.fin_height * self.open_share
@@ -66,38 +78,78 @@ class LouvredFins(Component):
         tube_pitch = self.fin_height + self.tube_thickness
         j = self.colburn(Re, fin_thickness=self.fin_thickness, tube_pitch=tube_pitch, **shape)
         efficiency = fin_efficiency(self.htc, self.k_fin, self.fin_thickness, self.fin_height / 2)
+        C = m_flow / (1 + W) * heat_capacity(air, W)
         dynamic = (m_flow / narrowest) ** 2 / (2 * rho)
         yield Eq(self.htc, j * Re * (mu * cp / k) ** (1 / 3) * k / self.louvre_pitch)
-        yield Eq(self.C, m_flow * cp)
-        yield Eq(
-            self.effectiveness, 1 - exp(-self.htc * (tubes + efficiency * fins) / (m_flow * cp))
-        )
+        yield Eq(self.m_dry, m_flow / (1 + W))
+        yield Eq(self.C, C)
+        yield Eq(self.effectiveness, 1 - exp(-self.htc * (tubes + efficiency * fins) / C))
+        yield Eq(self.contact, 1 - exp(-self.htc * (tubes + fins) / C))
         yield Eq(self.T_dew, air.dew_point(W))
         yield Eq(self.dp, kim_bullard_fanning(Re, **shape) * (fins + tubes) / narrowest * dynamic)
 
 
 class AirStrip(Component):
-    """The share of an air stream that crosses one cell's wall. It stores no heat."""
+    """The share of an air stream that crosses one cell's wall. It stores no heat and no water.
+
+    The air moves by `contact` of the way to saturated air at the fins' mean surface temperature,
+    in temperature and, if that is drier, in humidity: a Lewis number of 1. The latent heat crosses
+    the fins' resistance too, so wet fins are less efficient. A strip is wet or dry as a whole.
+    Condensate drains at once, at the surface's temperature; so does any fog.
+    """
+
+    air = Option(Air())
 
     port = HeatPort()
     share = Parameter("1", positive=True, max=1)
     T_in = Input("K")
+    W_in = Input("1")
     T_dew = Input("K")
     C = Input("W/K", doc="of the whole stream")
+    m_dry = Input("kg/s", doc="of the whole stream")
     effectiveness = Input("1")
+    contact = Input("1")
+
     T_out = Variable("K")
-    Q = Variable("W", doc="heat that the air gives")
+    T_surface = Variable("K", doc="mean of fins and tubes")
+    Q = Variable("W", doc="heat that the wall takes")
+    Q_sensible = Variable("W")
+    Q_latent = Variable("W")
+    condensate = Variable("kg/s")
+    Q_condensate = Variable("W", doc="the enthalpy that it carries, from 0 °C")
 
     def equations(self) -> Iterator[Statement]:
-        drop = self.effectiveness * (self.T_in - self.port.T)
-        yield Eq(self.T_out, self.T_in - drop)
-        yield Eq(self.Q, self.share * self.C * drop)
+        air, T_in, W_in, contact = self.air, self.T_in, self.W_in, self.contact
+        # The kelvins by which air warms as a unit of its humidity ratio condenses in it.
+        warming = (air.h(T_in, 1) - air.h(T_in, 0) - water_enthalpy(T_in)) * self.m_dry / self.C
+        in_fins = 1 - self.effectiveness / maximum(contact, 1e-9)
+        T_dry = self.port.T + in_fins * (T_in - self.port.T)
+        wetness = self._condensed(W_in, T_dry, in_fins * warming)
+        T_surface = T_dry + in_fins * warming * wetness
+        T_mixed = T_in - contact * (T_in - T_surface)
+        fog = self._condensed(W_in - contact * wetness, T_mixed, warming)
+        T_out, dried = T_mixed + warming * fog, contact * wetness + fog
+        condensate = self.share * self.m_dry * dried
+        h_vapour, h_water = air.h(T_out, 1) - air.h(T_out, 0), water_enthalpy(T_surface)
+        yield Eq(self.T_surface, T_surface)
+        yield Eq(self.T_out, T_out)
+        yield Eq(self.condensate, condensate)
+        yield Eq(self.Q_condensate, condensate * h_water)
+        yield Eq(self.Q_sensible, self.share * self.C * (T_in - T_out))
+        yield Eq(self.Q_latent, condensate * (h_vapour - h_water))
+        yield Eq(self.Q, self.Q_sensible + self.Q_latent)
         yield Eq(self.port.Q_flow, -self.Q)
         yield Assert(
-            self.T_dew <= self.port.T,
-            "the coil, at {coil:.1f} °C, is below the air's dew point of {dew:.1f} °C. It would "
-            "sweat, and only sensible heat is modelled. Lower the humidity or warm the coolant.",
+            (self.T_surface >= 273.15) | (self.T_surface >= self.T_dew),
+            "the fins, at {coil:.1f} °C, are below freezing and below the air's frost point. Frost "
+            "would block them, and is not modelled. Warm the coolant, or dry the air.",
             warn=True,
-            coil=self.port.T - 273.15,
-            dew=self.T_dew - 273.15,
+            coil=self.T_surface - 273.15,
         )
+
+    def _condensed(self, W: Any, T: Any, warming: Any) -> Any:
+        """The excess of W over saturation, at T raised by `warming` times that same excess."""
+        saturated = self.air.saturation_ratio(T)
+        slope = (self.air.saturation_ratio(T + _STEP) - saturated) / _STEP
+        excess = smooth_max(W - saturated - _WETTING * saturated, 0, _WETTING * saturated)
+        return excess / (1 + warming * slope)

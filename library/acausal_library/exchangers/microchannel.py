@@ -1,4 +1,4 @@
-"""The louvred-fin micro-channel evaporator."""
+"""The louvred-fin micro-channel coil."""
 
 import math
 from collections.abc import Iterator
@@ -11,12 +11,13 @@ from acausal_library.correlations import (
     kim_mudawar,
     kim_mudawar_dryout,
     thom,
+    tube_condensation,
     tube_critical_flux,
     two_phase_friction,
     wallis_drift,
 )
-from acausal_library.exchangers.louvred_fins import AirStrip, LouvredFins
-from acausal_library.fluid import Channel, FluidSystem, Header, HeatedCell
+from acausal_library.exchangers.finned_coil import FinnedCoil
+from acausal_library.fluid import Channel, Header, HeatedCell
 from acausal_library.fluid.heated_cell import CAVITY
 from acausal_library.fluid.pipe import MOST_CELLS
 
@@ -46,27 +47,28 @@ class PortChannel(Channel):
         return super().cell_values() | {"aspect": aspect}
 
 
-class MicroChannelEvaporator(FluidSystem):
+class MicroChannelCoil(FinnedCoil):
     """Flat multi-port aluminium tubes between two headers, with air crossing louvred fins.
 
-    `port_a` feeds the lower header. All tubes carry the same flow, the air is spread evenly, and
-    the webs between ports are fully effective. Boiling and void are as in Zeng et al. (2020).
+    Each cell boils or condenses as its wall demands, so it serves as evaporator and as condenser,
+    and `Q` is negative in a condenser. Give `rise` as the length to stand it upright with `port_a`
+    at its foot, or as minus the length with `port_a` at its head.
+
+    All tubes carry the same flow, the air is spread evenly, and the webs between ports are fully
+    effective. Boiling and void are as in Zeng et al. (2020). Fins below the dew point are wet.
     """
 
     cells = Option(16, min=1, max=MOST_CELLS)
     boiling = Option(kim_mudawar, doc="f(state) -> W/(m² K)")
+    condensation = Option(tube_condensation, doc="f(state) -> W/(m² K)")
     dryout = Option(kim_mudawar_dryout, doc="f(state) -> quality")
     critical_flux = Option(tube_critical_flux, doc="f(state, length, subcooling) -> W/m²")
     friction = Option(two_phase_friction, doc="two-phase friction, f(state) -> Pa/m")
     void = Option(thom, doc="void fraction, f(x, liquid, vapour)")
     drift = Option(wallis_drift, doc="f(liquid, vapour, sigma, duct) -> Drift; None for no drift")
 
-    T_air = Input("K", positive=True, doc="inlet air")
-    V_air = Input("m^3/s", min=0, doc="air flow")
-    humidity = Input("1", default=0.4, min=0, max=1, doc="relative humidity of the inlet air")
-
     length = Parameter("m", positive=True, doc="of the tubes")
-    rise = Input("m", default=lambda self: self.length, doc="upright by default")
+    rise = Input("m", default=0, doc="height of port_b above port_a")
     tubes = Parameter("1", default=40, positive=True)
     tube_width = Parameter("m", default="24 mm", positive=True)
     webs = Parameter("1", default=20, min=0, doc="walls between the ports of one tube")
@@ -89,14 +91,11 @@ class MicroChannelEvaporator(FluidSystem):
     )
 
     Q = Variable("W", doc="heat that the air gives")
-    T_air_out = Variable("K", doc="mean outlet air")
+    subcooling = Variable("delta_K", doc="of the fluid at port_b; negative if superheated")
 
     def build(self) -> None:
         thickness = self.port_height + 2 * self.wall_thickness
-        fins = LouvredFins(
-            T_in=self.T_air,
-            V_flow=self.V_air,
-            humidity=self.humidity,
+        fins = self.add_fins(
             rows=self.tubes,
             length=self.length,
             depth=self.tube_width,
@@ -104,7 +103,6 @@ class MicroChannelEvaporator(FluidSystem):
             fin_height=self.fin_height,
             fin_pitch=self.fin_pitch,
         )
-        self.add("fins", fins)
         ports = self.tubes * (self.webs + 1)
         open_area = ports * self.port_width * self.port_height
         solid = thickness + self.fin_height * fins.fin_thickness / self.fin_pitch
@@ -117,6 +115,7 @@ class MicroChannelEvaporator(FluidSystem):
         channel = PortChannel(
             cells=self.cells,
             boiling=self.boiling,
+            condensation=self.condensation,
             dryout=self.dryout,
             critical_flux=self.critical_flux,
             length=self.length,
@@ -141,12 +140,16 @@ class MicroChannelEvaporator(FluidSystem):
             self.port_b,
         )
         self.expose(dryout_margin=channel.dryout_margin)
-        stream = {"T_dew": fins.T_dew, "C": fins.C, "effectiveness": fins.effectiveness}
-        strips = (AirStrip(share=1 / self.cells, T_in=self.T_air, **stream) for _ in channel.heat)
-        for strip, wall in zip(self.add("air", strips), channel.heat, strict=True):
-            self.connect(strip.port, wall)
+        self.add_strips(channel)
 
     def equations(self) -> Iterator[Statement]:
         yield from super().equations()
-        yield Eq(self.Q, sum(strip.Q for strip in self.air))
-        yield Eq(self.T_air_out, self.T_air - self.Q / self.fins.C)
+        fluid, p = self.fluid, self.port_b.p
+        yield Eq(self.Q, self.Q_sensible + self.Q_latent)
+        yield Eq(self.subcooling, fluid.T_sat(p) - fluid.T(p, self.outlet.h))
+
+
+class MicroChannelEvaporator(MicroChannelCoil):
+    """A `MicroChannelCoil` that stands upright, with `port_a` feeding its lower header."""
+
+    rise = Input("m", default=lambda self: self.length, doc="upright by default")

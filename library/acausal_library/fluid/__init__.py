@@ -4,10 +4,13 @@ from acausal_library.fluid.accumulator import Accumulator
 from acausal_library.fluid.boundaries import FlowBoundary, PressureBoundary, VolumeFlowBoundary
 from acausal_library.fluid.cell import Cell
 from acausal_library.fluid.charge import Charge
+from acausal_library.fluid.compressor import Compressor
+from acausal_library.fluid.expansion_valve import ExpansionValve
 from acausal_library.fluid.header import Header
 from acausal_library.fluid.heated_cell import HeatedCell
 from acausal_library.fluid.liquid_cell import LiquidCell
 from acausal_library.fluid.machines import Fan, Pump
+from acausal_library.fluid.orifice import Orifice
 from acausal_library.fluid.passage import Inertia, LocalLoss, Passage
 from acausal_library.fluid.pipe import Channel, FluidSystem, Pipe
 from acausal_library.fluid.port import (
@@ -31,6 +34,8 @@ __all__ = [
     "Channel",
     "Charge",
     "CheckValve",
+    "Compressor",
+    "ExpansionValve",
     "Fan",
     "FlowBoundary",
     "FlowSensor",
@@ -42,6 +47,7 @@ __all__ = [
     "Inertia",
     "LiquidCell",
     "LocalLoss",
+    "Orifice",
     "Passage",
     "Pipe",
     "PressureBoundary",

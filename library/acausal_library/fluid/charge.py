@@ -7,12 +7,14 @@ from acausal import (
     Assert,
     Connector,
     Eq,
+    Fluid,
     Input,
     ModelError,
     Option,
     Parameter,
     Share,
     Statement,
+    System,
     Variable,
     circuit_inventory,
     circuit_mean,
@@ -20,6 +22,22 @@ from acausal import (
 )
 from acausal.math import clip, maximum, minimum, where
 from acausal_library.fluid.port import FluidComponent
+from acausal_library.fluid.storage import Storage
+
+
+def _spaces(part: Any, fluid: Fluid) -> Iterator[Any]:
+    """The volume of everything in a part, or in a list of parts, that holds a fluid."""
+    if isinstance(part, list | tuple):
+        for each in part:
+            yield from _spaces(each, fluid)
+    elif isinstance(part, System):
+        members = (getattr(part, name) for name in dir(part) if not name.startswith("_"))
+        yield from _spaces(list(members), fluid)
+    elif isinstance(part, FluidComponent) and part.fluid.name == fluid.name:
+        if isinstance(part, Storage):
+            yield part.space()
+        elif hasattr(part, "volume") and not isinstance(part, Charge):
+            yield part.volume
 
 
 class Charge(FluidComponent):
@@ -28,9 +46,13 @@ class Charge(FluidComponent):
     Give `mass`, or `fill`: the mass over that of the circuit full of liquid at `T_fill`. The one
     not given is an output. At rest the fluid is spread evenly, at `T_start`; or, if there is an
     `Accumulator`, liquid at its pressure fills the circuit and the accumulator holds the rest.
+
+    With `of`, a part or a list of parts, `fill` refers to their volume alone, as in papers that
+    count on the evaporator's. It may then exceed 1.
     """
 
     at = Option(doc="any port of the circuit")
+    of = Option(None, doc="the part or parts whose volume `fill` refers to; else the circuit's")
     T_start = Input("K", default=293.15, positive=True, doc="temperature at rest")
     T_fill = Input("K", default=lambda self: self.T_start, doc="temperature that fill refers to")
     volume = Parameter("m^3", default=lambda self: circuit_sum(self.at, "volume", "m^3"))
@@ -50,17 +72,27 @@ class Charge(FluidComponent):
 
     def build(self) -> None:
         self.add("mass", Parameter("kg", positive=True) if self._by_mass else Variable("kg"))
-        self.add("fill", Variable("1") if self._by_mass else Parameter("1", positive=True, max=1))
+        fill = Parameter("1", positive=True, max=1 if self.of is None else None)
+        self.add("fill", Variable("1") if self._by_mass else fill)
+        if self.of is not None:
+            spaces = list(_spaces(self.of, self.fluid))
+            if not spaces:
+                raise ModelError(
+                    f"The Charge at {self.at!r} has of={self.of!r}, which holds no "
+                    f"{self.fluid.name}. Give a part with a volume, such as the evaporator."
+                )
+            self.add("fill_volume", Parameter("m^3", default=sum(spaces), positive=True))
 
     def equations(self) -> Iterator[Statement]:
         fluid = self.fluid
         p_sat = fluid.p_sat(self.T_start)
         rho_l, rho_v = fluid.rho_l(p_sat), fluid.rho_v(p_sat)
-        full = self.volume * fluid.rho_l(fluid.p_sat(self.T_fill))
+        rho_fill = fluid.rho_l(fluid.p_sat(self.T_fill))
+        full = rho_fill * (self.volume if self.of is None else self.fill_volume)
         mass = self.mass if self._by_mass else self.fill * full
         yield Eq(self.fill, mass / full) if self._by_mass else Eq(self.mass, mass)
         yield Eq(self.inventory, circuit_inventory(self.at))
-        capacity = minimum(full, self.volume * rho_l)
+        capacity = self.volume * minimum(rho_fill, rho_l)
         yield Assert(
             mass <= capacity,
             "a charge of {mass:.4g} kg is more than the loop can hold, {capacity:.4g} kg of liquid "
