@@ -8,6 +8,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from acausal.errors import ModelError, listing
+from acausal.fluids.air import Air
 from acausal.fluids.fluid import Fluid
 from acausal.language.component import Component
 from acausal.language.connector import Connector
@@ -19,6 +20,8 @@ from acausal.language.system import System
 from acausal.language.units import dimension_of, same_dimension, to_si
 
 _USUAL = {"K": (293.15, 303.15), "Pa": (2e5, 2.1e5), "J/kg": (1e5, 1.2e5)}
+# Above the atmosphere; about 20 and 30 °C; humidity ratios.
+_AIR = {"Pa": (0.0, 50.0), "J/kg": (3.5e4, 5e4), "1": (0.006, 0.008)}
 _USUAL_FLOW = {"W": 10.0, "kg/s": 0.01, "m^3/s": 1e-5}
 
 
@@ -46,7 +49,11 @@ class Conditions:
     def at(cls, name: str, port: Connector, given: Mapping[str, Any]) -> Conditions:
         medium = vars(port.component).get(port._medium or "")
         fluid = medium if isinstance(medium, Fluid) and port._streams else None
-        usual = _USUAL | (_cool_liquid(fluid) if fluid else {})
+        usual = (
+            _USUAL
+            | (_cool_liquid(fluid) if fluid else {})
+            | (_AIR if isinstance(medium, Air) else {})
+        )
         found = cls({}, {}, fluid)
         for part in port._potentials + port._streams + port._flows:
             variable, label = port._variables[part], f"{name}.{part}"

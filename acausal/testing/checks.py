@@ -57,7 +57,8 @@ def check_component(
 
     Each port meets a source behind a resistance. `ports` changes the conditions: it maps "p",
     "port_a.p" or "coolant_*.p" to (low, high) for a potential or a stream, and to a usual size for
-    a flow. The defaults are 20 and 30 °C, a cool liquid of the port's fluid, and otherwise 0 and 1.
+    a flow. The defaults are 20 and 30 °C, a cool liquid of the port's fluid or a room's air, and
+    otherwise 0 and 1.
 
     `mass` and `energy` give what the component stores, as in `lambda part: part.M`; without them
     it is balanced in steady flow only. `power` gives what it takes other than through its ports.
