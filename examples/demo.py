@@ -8,6 +8,7 @@ from acausal_library.rigs.backplane import backplane
 PICTURE = "out/backplane.png"
 ROWS = [
     ("heat from the air", "Q_air", "kW"),
+    ("  of it latent", "Q_latent", "kW"),
     ("heat to the water", "Q_water", "kW"),
     ("outlet air", "T_air_out", "degC"),
     ("outlet water", "T_water_out", "degC"),

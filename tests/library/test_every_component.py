@@ -10,13 +10,14 @@ import acausal_library
 from acausal import Component, System
 from acausal.math import constant
 from acausal.testing import check_component
-from acausal_library import control, exchangers, fluid, thermal
+from acausal_library import air, control, exchangers, fluid, thermal
 from acausal_library.heatpipes import loop, pulsating
 
 F = {"fluid": "R134a"}
 TUBE = F | {"length": 0.5, "diameter": 0.006}
 SEAT = F | {"diameter": 0.003}
 AIR = {"T_air": 298.15, "V_air": 0.05, "cells": 2}
+GRILLE = {"V_rated": 0.01, "dp_rated": 30}
 LOOP = {"setpoint": "1 K", "measured": 0.5}
 COOLED = {"tube_surface": 0.01}
 PANEL = COOLED | {"area": 0.1, "tube_length": 1}
@@ -78,8 +79,22 @@ GIVES_Q = {"power": lambda part: part.Q}
 TAKES_Q = {"power": lambda part: -part.Q}
 LOSES_TO_AIR = {"power": lambda part: -part.Q_ambient}
 WITHIN_HEAD = {"ports": {"p": (9.7e5, 9.72e5)}}
+HUMID_AIR = {"air_*.h_outflow": (8.5e4, 9.5e4), "air_*.W_outflow": (0.021, 0.023)}
+VAPOUR = {"p": (3e5, 3.5e5), "h_outflow": (4.15e5, 4.2e5)}
 ON_A_HOST = {fluid.Charge: charged_vessel, thermal.EvenLoad: loaded_walls}
 ENTRIES = {
+    air.AirBoundary: entry_with(BOUNDARY),
+    air.AirFan: entry_with({"power": lambda fan: fan.power}, dp_max=80, V_max=0.02),
+    air.AirFlowBoundary: entry_with(BOUNDARY, V_flow=0.01),
+    air.AirResistance: entry(**GRILLE),
+    air.Room: entry_with(
+        {"power": lambda room: room.Q_gain}, volume=0.2, leakage=1e-9, fresh_air=1e-3, moisture=1e-6
+    ),
+    air.Server: entry_with(
+        {"power": lambda server: server.load, "energy": lambda server: server.C * server.T},
+        load=50,
+        **GRILLE,
+    ),
     control.Delay: entry(u=1, seconds=2),
     control.DiscretePID: entry(gain=1, Ti=5, Td=1, y_max=3, period=1, **LOOP),
     control.SampleHold: entry(u=1, period=2),
@@ -101,6 +116,16 @@ ENTRIES = {
         length=0.04,
         load=5,
         cells=2,
+        orifice=2e-3,
+        R_interface=0.02,
+        **F,
+    ),
+    exchangers.MicroChannelCoil: entry_with(
+        {"power": lambda coil: -coil.Q_condensate, "ports": HUMID_AIR},
+        tubes=8,
+        length=0.2,
+        cells=2,
+        air_ports=True,
         **F,
     ),
     exchangers.MicroChannelEvaporator: entry_with(GIVES_Q, tubes=8, length=0.2, **AIR, **F),
@@ -111,6 +136,10 @@ ENTRIES = {
     fluid.Channel: entry(cells=2, **TUBE),
     fluid.Charge: entry(fill=0.5),
     fluid.CheckValve: entry(**SEAT),
+    fluid.Compressor: entry_with(
+        {"power": lambda part: part.power, "ports": VAPOUR}, V_swept=1e-4, **F
+    ),
+    fluid.ExpansionValve: entry(superheat=6, **SEAT),
     fluid.Fan: entry(dp_max=100, V_max=1, dp=20),
     fluid.FlowBoundary: entry_with(BOUNDARY, m_flow=0.01, **F),
     fluid.FlowSensor: entry(**F),
@@ -119,6 +148,7 @@ ENTRIES = {
     fluid.Inertia: entry(**TUBE),
     fluid.LiquidCell: entry(**TUBE),
     fluid.LocalLoss: entry(**SEAT),
+    fluid.Orifice: entry(beta=0.3, **SEAT),
     fluid.Pipe: entry(cells=2, **TUBE),
     fluid.PressureBoundary: entry_with(BOUNDARY, p=9.7e5, **F),
     fluid.Pump: entry_with({"power": lambda pump: pump.power}, head=0.5, V_max=1e-5, **F),

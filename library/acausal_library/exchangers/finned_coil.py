@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from acausal import Air, Eq, Input, ModelError, Option, Statement, Variable
-from acausal.math import blend, clip, constant, smooth_abs, smooth_step
+from acausal.math import absolute, blend, clip, constant, smooth_step
 from acausal_library.air.port import AirPort, dry_density, inflow
 from acausal_library.exchangers.louvred_fins import AirStrip, LouvredFins
 from acausal_library.fluid import Channel, FluidSystem
 
 # Within this flow of dry air, the two directions are blended.
 _TURNING = constant("1e-6 kg/s")
+# A port carries none of the heat that still air would give, so that must be next to nothing.
+_NO_AIR = "1e-9 m^3/s"
 
 
 class FinnedCoil(FluidSystem):
@@ -51,9 +53,9 @@ class FinnedCoil(FluidSystem):
             forward = smooth_step(a.m_flow, -_TURNING, _TURNING)
             h, W = (blend(forward, *pair) for pair in zip(inflow(b), inflow(a), strict=True))
             self.T_air = air.T(h, W)
-            self.V_air = smooth_abs(a.m_flow, _TURNING / 1000) / dry_density(air, self.T_air, W)
+            self.V_air = absolute(a.m_flow) / dry_density(air, self.T_air, W)
             self.humidity = clip(air.relative_humidity(self.T_air, W), 0, 1)
-            inlet = {"W_in": W}
+            inlet = {"W_in": W, "V_still": _NO_AIR}
         inlet |= {"T_in": self.T_air, "V_flow": self.V_air, "humidity": self.humidity}
         return self.add("fins", LouvredFins(air=air, **inlet, **geometry))
 

@@ -9,7 +9,6 @@ from acausal_library.air.port import heat_capacity, water_enthalpy
 from acausal_library.correlations import fin_efficiency, kim_bullard_fanning, kim_bullard_j
 from acausal_library.thermal import HeatPort
 
-_STILL_AIR = constant("1e-7 m^3/s")
 # A surface turns wet gradually, over twice this share of saturation: about 0.06 K.
 _WETTING = 0.002
 _STEP = constant("1 delta_K")
@@ -45,6 +44,7 @@ class LouvredFins(Component):
     louvre_pitch = Parameter("m", default="1.7 mm", positive=True)
     louvre_length = Parameter("m", default=lambda self: 0.8 * self.fin_height, positive=True)
     louvre_angle = Parameter("rad", default="27 deg", positive=True, max="90 deg")
+    V_still = Parameter("m^3/s", default=1e-7, positive=True, doc="the least flow that counts")
     k_fin = Parameter("W/(m*K)", default=200, positive=True)
     open_share = Parameter(
         "1", default=lambda self: 1 - self.fin_thickness / self.fin_pitch, positive=True
@@ -65,7 +65,7 @@ class LouvredFins(Component):
         narrowest = run * self.fin_height * self.open_share
         fins = 2 * run / self.fin_pitch * self.fin_height * self.depth
         tubes = 2 * run * self.depth * self.open_share
-        m_flow = rho * smooth_abs(self.V_flow, _STILL_AIR)
+        m_flow = rho * smooth_abs(self.V_flow, self.V_still)
         Re = m_flow / narrowest * self.louvre_pitch / mu
         shape = {
             "louvre_angle": self.louvre_angle,

@@ -5,6 +5,7 @@ from acausal_library.fluid.boundaries import FlowBoundary, PressureBoundary, Vol
 from acausal_library.fluid.cell import Cell
 from acausal_library.fluid.charge import Charge
 from acausal_library.fluid.compressor import Compressor
+from acausal_library.fluid.demand import DemandCurve, demand_curve
 from acausal_library.fluid.expansion_valve import ExpansionValve
 from acausal_library.fluid.header import Header
 from acausal_library.fluid.heated_cell import HeatedCell
@@ -35,6 +36,7 @@ __all__ = [
     "Charge",
     "CheckValve",
     "Compressor",
+    "DemandCurve",
     "ExpansionValve",
     "Fan",
     "FlowBoundary",
@@ -61,6 +63,7 @@ __all__ = [
     "Volume",
     "VolumeFlowBoundary",
     "complete_fluid",
+    "demand_curve",
     "rest_enthalpy",
     "rest_pressure",
     "rest_temperature",

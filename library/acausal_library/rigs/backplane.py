@@ -20,10 +20,13 @@ _FOR_FILL = "chosen for the best fill"
 
 def door(fluid: Fluid, cells: int, **values: Any) -> MicroChannelEvaporator:
     """The rig's evaporator, at its standard conditions."""
-    geometry = {
+    air = {
         "T_air": published("35 degC"),
         "V_air": published("1800 m^3/h"),
         "humidity": inferred(0.4, "from a wet bulb of 24 °C"),
+    }
+    geometry = {
+        **({} if values.get("air_ports") else air),
         "length": inferred("1.58 m", "printed as 158 mm"),
         "tube_width": published("24 mm"),
         "webs": published(20),
@@ -56,8 +59,11 @@ def cooling_unit(fluid: Fluid, cells: int, **values: Any) -> PlateCondenser:
     return PlateCondenser(fluid=fluid, cells=cells, drift=None, **geometry | values)
 
 
-def backplane(fluid: str | Fluid = "R134a", cells: int = 16) -> System:
-    """A micro-channel rack door that boils into a water-cooled plate condenser above it."""
+def backplane(fluid: str | Fluid = "R134a", cells: int = 16, air_ports: bool = False) -> System:
+    """A micro-channel rack door that boils into a water-cooled plate condenser above it.
+
+    With `air_ports`, its air comes through `air_a` and `air_b`, so that it can join a room.
+    """
     fluid, rig = Fluid(fluid), System("backplane")
     elevation = rig.add(
         "elevation",
@@ -68,7 +74,7 @@ def backplane(fluid: str | Fluid = "R134a", cells: int = 16) -> System:
         Parameter("m", default=assumed("1 m"), min=0, doc="level length of a pipe"),
     )
     T_water = rig.add("T_water", Input("K", default=published("12 degC"), positive=True))
-    evaporator = rig.add("evaporator", door(fluid, cells))
+    evaporator = rig.add("evaporator", door(fluid, cells, air_ports=air_ports))
     condenser = cooling_unit(fluid, cells)
     up, down = elevation + condenser.length, elevation + evaporator.length
     bends, meter = (
@@ -111,6 +117,9 @@ def backplane(fluid: str | Fluid = "R134a", cells: int = 16) -> System:
         humidity=evaporator.humidity,
         V_water=supply.V_flow,
         Q_air=evaporator.Q,
+        Q_sensible=evaporator.Q_sensible,
+        Q_latent=evaporator.Q_latent,
+        condensate=evaporator.condensate,
         Q_water=condenser.Q,
         T_air_out=evaporator.T_air_out,
         T_water_out=condenser.T_coolant_out,
@@ -119,4 +128,6 @@ def backplane(fluid: str | Fluid = "R134a", cells: int = 16) -> System:
         dryout_margin=evaporator.dryout_margin,
         inventory=filling.inventory,
     )
+    if air_ports:
+        rig.expose(air_a=evaporator.air_a, air_b=evaporator.air_b)
     return rig

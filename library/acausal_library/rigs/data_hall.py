@@ -24,7 +24,8 @@ class Rack(FluidSystem):
     """Servers, the door that cools their exhaust, and the orifice that feeds the door.
 
     The exhaust is at `T_air` at the rated load, and warms with the load. The servers' own fans
-    keep their flow if the door's fail; what the door does not take passes round it.
+    keep their flow if the door's fail; what the door does not take passes round it. Servers add
+    no water, so the door's `humidity` is that of the exhaust at the rated load.
     """
 
     cells = Option(8, min=1, max=MOST_CELLS)
@@ -40,12 +41,17 @@ class Rack(FluidSystem):
     def build(self) -> None:
         exhaust = self.T_air + (self.load - self.rated_load) / self.C_servers
         evaporator = door(self.fluid, self.cells, T_air=exhaust, V_air=self.V_air)
+        evaporator.fins.W_in = evaporator.atmosphere.humidity_ratio(self.T_air, evaporator.humidity)
         feed = Cell(
             fluid=self.fluid, diameter=_LIQUID_BORE, length=0.3, K=assumed(200, "orifice"), **FLOW
         )
         self.chain(self.port_a, self.add("feed", feed), self.add("door", evaporator), self.port_b)
         self.expose(
-            Q=evaporator.Q, T_air_out=evaporator.T_air_out, dryout_margin=evaporator.dryout_margin
+            Q=evaporator.Q,
+            Q_latent=evaporator.Q_latent,
+            condensate=evaporator.condensate,
+            T_air_out=evaporator.T_air_out,
+            dryout_margin=evaporator.dryout_margin,
         )
 
 

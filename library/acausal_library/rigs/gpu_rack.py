@@ -7,7 +7,14 @@ from collections.abc import Iterator
 
 from acausal import Eq, Fluid, Input, Option, Parameter, Statement, System, Variable
 from acausal_library.exchangers import ColdPlate, PlateCondenser
-from acausal_library.fluid import Accumulator, Pipe, PressureBoundary, Pump, VolumeFlowBoundary
+from acausal_library.fluid import (
+    Accumulator,
+    LocalLoss,
+    Pipe,
+    PressureBoundary,
+    Pump,
+    VolumeFlowBoundary,
+)
 from acausal_library.fluid.pipe import MOST_CELLS
 from acausal_library.rigs.marks import assumed
 from acausal_library.thermal.even_load import largest
@@ -26,8 +33,8 @@ _PLATE = {
 class GpuRack(System):
     """Level cold plates in parallel, each behind an orifice, with a pump and a plate condenser.
 
-    An accumulator at the pump's inlet sets the boiling point. The pump, the lines and the
-    condenser grow with the number of plates.
+    An accumulator at the pump's inlet sets the boiling point. The filter-drier before it damps
+    the surging of the condenser. The pump, the lines and the condenser grow with the plates.
     """
 
     fluid = Option()
@@ -35,7 +42,7 @@ class GpuRack(System):
     plates = Option(8, min=1, max=MOST_PLATES)
     cells = Option(4, min=1, max=MOST_CELLS)
 
-    load = Input("W", default=assumed("1 kW"), min=0, doc="of each plate")
+    load = Parameter("W", default=assumed("1 kW"), min=0, doc="of each plate not given its own")
     orifice = Parameter("m", default=assumed("1.2 mm"), positive=True, doc="diameter of each")
     T_coolant = Input("K", default=assumed("30 degC"), positive=True, doc="supply")
 
@@ -52,22 +59,28 @@ class GpuRack(System):
             fluid=fluid,
             coolant=self.coolant,
             cells=2 * self.cells,
-            plates=assumed(2 + 5 * self.plates),
+            plates=assumed(2 + 3 * self.plates),
             length=assumed("0.3 m"),
             width=assumed("0.1 m"),
             chevron=assumed("60 deg"),
             port_diameter=assumed(0.03 * size**0.5),
         )
         supply.rise = -condenser.rise
-        parts = {"back": back, "condenser": condenser, "pump": pump, "supply": supply}
-        self.chain(*(self.add(name, part) for name, part in parts.items()))
+        drier = LocalLoss(fluid=fluid, diameter=supply.diameter, K=assumed(10, "a filter-drier"))
+        self.chain(
+            self.add("back", back),
+            self.add("condenser", condenser),
+            self.add("drier", drier),
+            self.add("pump", pump),
+            self.add("supply", supply),
+        )
         values = {"fluid": fluid, "cells": self.cells, "load": self.load, "orifice": self.orifice}
         for plate in self.add("plate", [ColdPlate(**values, **_PLATE) for _ in range(self.plates)]):
             self.chain(supply.port_b, plate, back.port_a)
         accumulator = Accumulator(
             fluid=fluid,
             volume=assumed(0.005 * size),
-            T_sat=assumed("45 degC"),
+            T_sat=assumed("42 degC"),
             T_start=self.T_coolant,
         )
         self.connect(self.add("accumulator", accumulator).port, pump.port_a)
