@@ -24,8 +24,11 @@ def test_humid_air(p, celsius, relative):
     assert air.humidity_ratio_from_wet_bulb(T, coolprop("B")) == pytest.approx(W, 0.005, abs=4e-5)
     assert air.dew_point(W) == pytest.approx(coolprop("D"), abs=0.07)
     assert air.rho(T, W) == pytest.approx(1 / coolprop("Vha"), rel=0.002)
-    # An ideal mixture lacks the heat capacity that steam gains near saturation.
-    assert air.cp(T, W) == pytest.approx(coolprop("Cha"), rel=0.001 + 0.06 * W)
+    assert air.cp(T, W) == pytest.approx(coolprop("Cha"), rel=0.0005)
+    assert air.h(T, W) == pytest.approx(coolprop("H"), rel=0.002, abs=60)
+    assert air.T(air.h(T, W), W) == pytest.approx(T, abs=1e-9)
+    assert air.relative_humidity(T, air.humidity_ratio(T, relative)) == pytest.approx(relative)
+    assert air.saturation_ratio(T) == air.humidity_ratio(T, 1)
 
 
 @pytest.mark.parametrize("T", [235, 300, 380, 470])

@@ -31,8 +31,8 @@ def test_names(typed, name):
         (lambda: Fluid("R134aa"), "Unknown fluid 'R134aa'. Did you mean 'R134a'"),
         (lambda: Fluid(""), "Unknown fluid"),
         (lambda: Fluid(134), "not a fluid's name"),
-        (lambda: Fluid("R32[0.5]&R125[0.5]"), "mixture"),
-        (lambda: Fluid("INCOMP::MEG-20%"), "backend"),
+        (lambda: Fluid("R32[0.5]&R134a[0.5]"), "mixture.*glide"),
+        (lambda: Fluid("INCOMP::DowQ"), "backend"),
         (lambda: Fluid("R22", T_min=-40), "absolute zero"),
         (lambda: Fluid("R22", T_max="3 kg"), "T_max.*wrong unit"),
         (lambda: Fluid("R22", T_max=80).p_max, "T_max = -193.15 °C"),
@@ -131,6 +131,9 @@ def test_a_changed_function_is_never_stale():
         ("R113", [6.531e-4, 1.028e-5, 0.07229, 0.00830, 0.01719]),
         ("R141b", [4.086e-4, 9.189e-6, 0.09064, 0.009872, 0.01820]),
         ("R1336mzz(Z)", [3.637e-4, 1.018e-5, 0.07214, 0.01144, 0.01547]),
+        ("R1224yd(Z)", [2.935e-4, 1.071e-5, 0.07804, 0.01062, 0.01357]),
+        ("HFE-7000", [4.250e-4, 1.091e-5, 0.06521, 0.01179, 0.01230]),
+        ("Novec649", [6.219e-4, 1.102e-5, 0.05783, 0.01169, 0.01065]),
     ],
 )
 def test_the_library_completes_fluids(name, expected):
@@ -140,6 +143,15 @@ def test_the_library_completes_fluids(name, expected):
     found = [getattr(fluid, each)(at) for each in ("mu_l", "mu_v", "k_l", "k_v", "sigma")]
     assert found == pytest.approx(expected, rel=0.01)
     assert np.all(np.diff(fluid.mu_l(np.geomspace(fluid.p_min, fluid.p_max))) < 0)
+
+
+def test_r1233zd_gets_its_surface_tension():
+    fluid = complete_fluid("R1233zd(E)")
+    assert fluid.sigma(fluid.p_sat(298.15)) == pytest.approx(0.01456, rel=0.005)
+
+
+def test_data_are_not_stretched_over_a_wider_range():
+    assert "mu_liquid" in complete_fluid(Fluid("acetone", T_min=200)).lacking
 
 
 def test_completion_keeps_what_the_user_gave():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from backplane_grid import GRID, solve
 
-from acausal import ModelError, ModelWarning
+from acausal import Air, ModelError
 from acausal_library.rigs.backplane import FULL_CHARGE, backplane
 from acausal_library.validation.backplane import figures
 
@@ -88,11 +88,28 @@ def test_a_warm_solve_agrees_with_a_cold_one(model):
     assert warm["Q_air"] == pytest.approx(model.steady(values)["Q_air"], rel=1e-8)
 
 
-def test_the_dew_point_warning_follows_the_humidity(model):
-    with pytest.warns(ModelWarning, match="dew point") as caught:
-        model.steady({"humidity": 0.7})
-    assert sum("dew point" in str(warning.message) for warning in caught) == 1
-    assert not [text for text in model.steady({"humidity": 0.2}).warnings if "dew" in text]
+def test_a_wet_door_closes_its_water_and_energy_balances(model):
+    point, air = model.steady({"humidity": 0.8}), Air()
+    W_in, W_out = air.humidity_ratio("35 degC", 0.8), point["evaporator.W_air_out"]
+    m_dry = 0.5 * air.rho("35 degC", W_in) / (1 + W_in)
+    drained, T_surface = (point[f"evaporator.air[:].{n}"] for n in ("condensate", "T_surface"))
+    assert drained.sum() == pytest.approx(m_dry * (W_in - W_out), rel=1e-6)
+    given = m_dry * (air.h("35 degC", W_in) - air.h(point["T_air_out"], W_out))
+    taken = point["Q_water"] + 4186 * drained @ (T_surface - 273.15)
+    assert given == pytest.approx(taken, rel=1e-6)
+    assert point["Q_sensible"] + point["Q_latent"] == pytest.approx(point["Q_water"], rel=1e-6)
+    assert point["Q_latent"] == pytest.approx(2.44e6 * point["condensate"], rel=0.01)
+    dry = model.steady({"humidity": 0.2})
+    assert dry["condensate"] == dry["Q_latent"] == 0
+    assert point["Q_sensible"] < dry["Q_air"] < point["Q_air"]
+    print(
+        {
+            k: point[k]
+            for k in ("Q_air", "Q_sensible", "Q_latent", "condensate", "T_air_out", "dryout_margin")
+        },
+        given / taken - 1,
+        point.warnings,
+    )
 
 
 @pytest.mark.parametrize(

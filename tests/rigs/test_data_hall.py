@@ -26,6 +26,11 @@ def test_unequal_loads_divide_the_flow(hall):
     assert np.ptp(point["rack[:].m_flow"]) > 0.02 * point["rack[0].m_flow"]
 
 
+def test_a_hotter_rack_adds_no_water_to_its_air(hall):
+    point = hall.steady({"rack[3].load": "16 kW"})
+    assert np.ptp(point["rack[:].door.fins.W_in"]) == 0 == point["rack[3].condensate"]
+
+
 def test_closing_the_water_valve_warms_the_air(hall):
     assert hall.steady({"opening": 0.4})["T_air_out"] > hall.steady()["T_air_out"] + 1
 
