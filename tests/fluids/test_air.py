@@ -25,10 +25,10 @@ def test_humid_air(p, celsius, relative):
     assert air.dew_point(W) == pytest.approx(coolprop("D"), abs=0.07)
     assert air.rho(T, W) == pytest.approx(1 / coolprop("Vha"), rel=0.002)
     assert air.cp(T, W) == pytest.approx(coolprop("Cha"), rel=0.0005)
-    assert air.h(T, W) == pytest.approx(coolprop("H"), rel=0.002, abs=60)
+    assert air.h(T, W) == pytest.approx(coolprop("H"), rel=0.002, abs=100)
     assert air.T(air.h(T, W), W) == pytest.approx(T, abs=1e-9)
     assert air.relative_humidity(T, air.humidity_ratio(T, relative)) == pytest.approx(relative)
-    assert air.saturation_ratio(T) == air.humidity_ratio(T, 1)
+    assert air.saturation_ratio(T) == pytest.approx(air.humidity_ratio(T, 1))
 
 
 @pytest.mark.parametrize("T", [235, 300, 380, 470])

@@ -9,7 +9,7 @@ from fluids import discharge_coefficient_to_K
 from pytest import approx
 from scipy.integrate import solve_bvp
 
-from acausal import Air, Fluid, ModelError, System
+from acausal import Air, Fluid, ModelError, SolverError, System
 from acausal_library import exchangers, fluid
 from acausal_library.air import AirBoundary, AirFlowBoundary
 from acausal_library.exchangers.louvred_fins import AirStrip, LouvredFins
@@ -132,3 +132,20 @@ def test_a_fill_can_refer_to_some_parts_alone():
         sealed("inner", fill=5.1)
     with pytest.raises(ModelError, match="holds no R134a"):
         sealed("valve", fill=0.5)
+
+
+def test_glycol_serves_in_a_pumped_circuit():
+    circuit, glycol = System("circuit"), {"fluid": "PG25"}
+    pump = circuit.add("pump", fluid.Pump(head="0.5 m", V_max="2 L/min", **glycol))
+    pipe = circuit.add("pipe", fluid.Channel(length=5, diameter="6 mm", cells=1, **glycol))
+    circuit.chain(pump, pipe, closed=True)
+    circuit.connect(
+        circuit.add("tank", fluid.Accumulator(volume=1e-3, p=2e5, **glycol)).port, pump.port_a
+    )
+    circuit.connect(circuit.add("wall", FixedTemperature(T=293.15)).port, *pipe.heat)
+    model = circuit.compile()
+    point = model.steady()
+    poiseuille = 128 * 2.466e-3 * 5 * point["pump.V_flow"] / (math.pi * 0.006**4)
+    assert point["pipe.dp"] == approx(poiseuille, rel=0.015)
+    with pytest.raises(SolverError, match="freezes"):
+        model.steady({"wall.T": "-15 degC"})

@@ -75,7 +75,8 @@ def test_start_up_ends_at_the_steady_state(model, charge):
 @pytest.mark.parametrize("charge", CHARGES)
 @pytest.mark.parametrize("T_air", ["38 degC", "8 degC"], ids=["load step", "stall"])
 def test_a_change_of_air_ends_at_the_steady_state(model, charge, T_air):
-    values = {"charge": charge, "T_air": T_air}
+    # Servers add no water: at 38 °C, this is the moisture of the standard air.
+    values = {"charge": charge, "T_air": T_air, "humidity": 0.34}
     run = model.simulate(20_000, values, start=model.steady({"charge": charge}))
     assert_settles(model, run, values)
     if T_air == "8 degC":
@@ -102,14 +103,6 @@ def test_a_wet_door_closes_its_water_and_energy_balances(model):
     dry = model.steady({"humidity": 0.2})
     assert dry["condensate"] == dry["Q_latent"] == 0
     assert point["Q_sensible"] < dry["Q_air"] < point["Q_air"]
-    print(
-        {
-            k: point[k]
-            for k in ("Q_air", "Q_sensible", "Q_latent", "condensate", "T_air_out", "dryout_margin")
-        },
-        given / taken - 1,
-        point.warnings,
-    )
 
 
 @pytest.mark.parametrize(

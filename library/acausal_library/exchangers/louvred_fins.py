@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from acausal import Air, Assert, Component, Eq, Input, Option, Parameter, Statement, Variable
-from acausal.math import constant, exp, maximum, smooth_abs, smooth_max
+from acausal.math import clip, constant, exp, maximum, smooth_abs, smooth_max
 from acausal_library.air.port import heat_capacity, water_enthalpy
 from acausal_library.correlations import fin_efficiency, kim_bullard_fanning, kim_bullard_j
 from acausal_library.thermal import HeatPort
 
 # A surface turns wet gradually, over twice this share of saturation: about 0.06 K.
 _WETTING = 0.002
+# Beyond this, a wall is as good as at its ends: saturated air is dry, or all steam.
+_AIR_RANGE = constant("-40 degC"), constant("199 degC")
 _STEP = constant("1 delta_K")
 
 
@@ -149,6 +151,7 @@ class AirStrip(Component):
 
     def _condensed(self, W: Any, T: Any, warming: Any) -> Any:
         """The excess of W over saturation, at T raised by `warming` times that same excess."""
+        T = clip(T, *_AIR_RANGE)
         saturated = self.air.saturation_ratio(T)
         slope = (self.air.saturation_ratio(T + _STEP) - saturated) / _STEP
         excess = smooth_max(W - saturated - _WETTING * saturated, 0, _WETTING * saturated)

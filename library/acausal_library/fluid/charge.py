@@ -75,7 +75,7 @@ class Charge(FluidComponent):
         fill = Parameter("1", positive=True, max=1 if self.of is None else None)
         self.add("fill", Variable("1") if self._by_mass else fill)
         if self.of is not None:
-            spaces = list(_spaces(self.of, self.fluid))
+            spaces = list(dict.fromkeys(_spaces(self.of, self.fluid)))
             if not spaces:
                 raise ModelError(
                     f"The Charge at {self.at!r} has of={self.of!r}, which holds no "
