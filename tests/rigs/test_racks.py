@@ -110,6 +110,6 @@ def test_the_chiller_agrees_with_tespy():
     expected = suction.m.val_SI, compressor.P.val_SI, evaporator.Q.val_SI, condenser.Q.val_SI
     assert [point[name] for name in names] == approx(expected, rel=0.005)
     assert point["compressor.T_out"] == approx(discharge.T.val_SI, abs=0.2)
-    assert point["valve.opening"] == approx((point["compressor.superheat"] - 4) / 6)
+    assert point["valve.opening"] == approx((point["compressor.superheat"] - 4) / 10)
     ports, headers = 60 * 18.4e-3 * 1e-3 * 0.8, 2 * math.pi / 4 * 0.025**2 * 60 * 9.6e-3
     assert point["free_charge.mass"] == approx(1.2 * 1225.3 * (ports + headers), rel=1e-3)

@@ -18,13 +18,14 @@ class ExpansionValve(_Seated):
 
     Size it by `diameter` and `K`, or by `Kv`. The flow is that of a `LocalLoss` on the inlet's
     density, at constant enthalpy: the liquid flashes only after the seat, and nothing chokes. For
-    an electronic valve, drive a `Valve` by a controller.
+    an electronic valve, drive a `Valve` by a controller. A large valve, a narrow band or a quick
+    bulb makes the cycle hunt, which `stability` shows.
     """
 
     superheat = Input("delta_K", doc="at the evaporator's outlet")
     static_superheat = Parameter("delta_K", default=4, min=0, doc="at which it begins to open")
     band = Parameter("delta_K", default=6, positive=True, doc="the further superheat to full lift")
-    lag = Parameter("s", default=10, positive=True, doc="of the bulb")
+    lag = Parameter("s", default=60, positive=True, doc="of the bulb")
     leak = Parameter("1", default=0.02, positive=True, max=1, doc="share of the area that bleeds")
 
     sensed = Variable(

@@ -44,7 +44,11 @@ def free_cooling(fluid: str | Fluid = "R513A", cells: int = 6) -> System:
         "compressor": Compressor(fluid=fluid, V_swept=assumed("9 m^3/h")),
         "condenser": _coil(fluid, cells, **outdoors | throttled | {"rise": 0}),
         "receiver": Reservoir(fluid=fluid, volume=assumed("3 L")),
-        "valve": ExpansionValve(fluid=fluid, Kv=assumed("0.2 m^3/h")),
+        "valve": ExpansionValve(
+            fluid=fluid,
+            Kv=assumed("0.13 m^3/h"),
+            band=assumed(10, "wide, so that it does not hunt"),
+        ),
     }
     for circuit in (thermosyphon, chiller):
         unit.chain(*(unit.add(name, part) for name, part in circuit.items()), closed=True)
