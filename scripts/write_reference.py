@@ -66,6 +66,7 @@ OWN_SAMPLES: dict[str, dict[str, Any]] = {
     "Accumulator": {"T_sat": 300},
     "Charge": {"mass": 1},
     "CheckValve": {"diameter": 0.01},
+    "ExpansionValve": {"diameter": 0.01},
     "LoopHeatPipe": {"evaporator": {}, "vapour_line": {}, "condenser": {}, "liquid_line": {}},
     "TimeTable": {"times": [0, 1], "values": [0, 1]},
     "Valve": {"diameter": 0.01},
