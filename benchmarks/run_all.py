@@ -8,6 +8,7 @@ from pathlib import Path
 BENCHMARKS = (
     *("backplane_speed", "simulation", "peers", "properties", "hall", "largest", "lhp", "php"),
     *("control_speed", "fmu", "sweeps", "backplane_grid", "random_loops", "critical_flux"),
+    "rack_speed",
 )
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@ import warnings
 
 import numpy as np
 
-from acausal import ModelWarning
 from acausal.logs import read_log
 from acausal_library.rigs.free_cooling import free_cooling
 
@@ -30,7 +29,8 @@ def main(epw=None):
     outdoor, step = weather(epw)
     model, points = free_cooling().compile(), []
     # The unit settles within minutes, so each hour is read from a table of steady states.
-    with warnings.catch_warnings(action="ignore", category=ModelWarning):  # the chiller superheats
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*dry-out")  # the chiller superheats by design
         for T in np.arange(outdoor.max(), outdoor.min() - 2, -2):
             points.insert(0, model.steady({"T_outdoor": T}, start=points[0] if points else None))
             if points[0]["Q_free"] > LOAD:

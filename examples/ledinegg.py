@@ -6,7 +6,7 @@ from acausal_library.exchangers import ColdPlate
 from acausal_library.fluid import demand_curve
 
 PLATE = {"count": 40, "width": "0.6 mm", "height": "1.5 mm", "length": "80 mm", "cells": 12}
-FLOWS = np.geomspace(0.006, 0.06, 30)
+FLOWS = np.geomspace(0.007, 0.06, 30)
 
 
 def main():

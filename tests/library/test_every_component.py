@@ -87,6 +87,7 @@ ENTRIES = {
     air.AirFan: entry_with({"power": lambda fan: fan.power}, dp_max=80, V_max=0.02),
     air.AirFlowBoundary: entry_with(BOUNDARY, V_flow=0.01),
     air.AirResistance: entry(**GRILLE),
+    # The bench meters only ports, so the envelope is made tight.
     air.Room: entry_with(
         {"power": lambda room: room.Q_gain}, volume=0.2, leakage=1e-9, fresh_air=1e-3, moisture=1e-6
     ),
