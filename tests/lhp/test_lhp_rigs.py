@@ -41,6 +41,12 @@ def test_huynhs_fitted_values_are_those_of_its_script(huynh, load_script):
         assert defaults[name] == pytest.approx(value, rel=0.01)
 
 
+def test_tangs_fitted_values_are_those_of_its_script(tang, load_script):
+    defaults = tang.parameters | tang.inputs
+    for name, value in load_script("scripts/fit_lhp_tang.py")["fit_capacities"](tang).items():
+        assert defaults[name] == pytest.approx(value, rel=0.01)
+
+
 def test_resistances_add_up_as_in_the_paper(huynh):
     point = huynh.steady({"load": 350})
     line = (point["T_vapour"] - point["T_condenser_in"]) / 350
