@@ -32,7 +32,7 @@ def main(epw=None):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*dry-out")  # the chiller superheats by design
         for T in np.arange(outdoor.max(), outdoor.min() - 2, -2):
-            points.insert(0, model.steady({"T_outdoor": T}, start=points[0] if points else None))
+            points.insert(0, model.steady({"T_outdoor": T}))
             if points[0]["Q_free"] > LOAD:
                 break
     grid, *columns = ([point[name] for point in points] for name in NAMES)
