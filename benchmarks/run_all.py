@@ -9,6 +9,7 @@ BENCHMARKS = (
     *("backplane_speed", "simulation", "peers", "properties", "hall", "largest", "lhp", "php"),
     *("control_speed", "fmu", "sweeps", "backplane_grid", "random_loops", "critical_flux"),
     "rack_speed",
+    "mesh",
 )
 
 if __name__ == "__main__":
