@@ -11,6 +11,7 @@ from acausal_library.fluid import FluidPort, Orifice, rest_temperature
 from acausal_library.fluid.pipe import MOST_CELLS
 from acausal_library.thermal import HeatCapacitor, Heater, HeatPort, ThermalResistor
 
+_EXTRAS = "orifice", "R_interface"
 _LEAST_HTC = constant("10 W/(m^2*K)")
 
 
@@ -97,7 +98,8 @@ class ColdPlate(PortChannel):
     T_case = Variable("K", doc="on the chip's side of the interface")
 
     def __init__(self, **values: Any) -> None:
-        self._has_orifice, self._has_interface = "orifice" in values, "R_interface" in values
+        values = {name: v for name, v in values.items() if v is not None or name not in _EXTRAS}
+        self._has_orifice, self._has_interface = (name in values for name in _EXTRAS)
         super().__init__(**values)
 
     def entrance(self) -> FluidPort:

@@ -9,7 +9,7 @@ from acausal import Eq, Fluid, Input, System, Variable
 from acausal.math import constant, smooth_max
 from acausal_library.air import AirBoundary, AirFlowBoundary
 from acausal_library.exchangers import MicroChannelCoil
-from acausal_library.fluid import Charge, Compressor, ExpansionValve, Pipe, Reservoir
+from acausal_library.fluid import Charge, CheckValve, Compressor, ExpansionValve, Pipe, Reservoir
 from acausal_library.rigs.marks import assumed
 
 _HEIGHT, _ELEVATION, _FAN_EFFICIENCY = 0.8, 1.5, 0.4
@@ -36,6 +36,7 @@ def free_cooling(fluid: str | Fluid = "R513A", cells: int = 6) -> System:
         "riser": Pipe(diameter=assumed("22 mm"), rise=up, cells=1, **lines),
         "roof_coil": _coil(fluid, cells, **outdoors),
         "downcomer": Pipe(diameter=assumed("12 mm"), rise=-up, cells=4, **lines),
+        "check": CheckValve(fluid=fluid, diameter=assumed("12 mm")),
     }
     # A chiller throttles its fan in cold weather, to keep a pressure across its valve.
     throttled = {"T_air": smooth_max(T_outdoor, _COLDEST_CONDENSER_AIR, constant("1 delta_K"))}
