@@ -1,6 +1,7 @@
 """The GPU rack, the rack in its room and the free-cooling unit, through their examples."""
 
 import math
+from functools import partial
 
 import free_cooling
 import gpu_rack
@@ -19,7 +20,9 @@ from acausal_library.rigs.free_cooling import free_cooling as unit
 
 @pytest.fixture(scope="module")
 def rack():
-    return gpu_rack.main()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(gpu_rack, "gpu_rack", partial(gpu_rack.gpu_rack, cells=2))
+        return gpu_rack.main()
 
 
 def test_the_orifice_is_sized_from_both_sides(rack):
@@ -41,11 +44,11 @@ def test_a_pump_trip_ends_at_95_degrees_no_sooner_than_bare_metal(rack):
 def test_a_cold_plates_heat_crosses_the_interface_the_base_and_the_fins(rack):
     point = rack[0]["smallest"]
     htc, Q = point["plate[0].cell[:].htc"], point["plate[0].cell[:].Q"]
-    T = point["plate[0].wall[:].T"] - Q / htc / (80 * 6.3e-3 * 0.0125)
+    T = point["plate[0].wall[:].T"] - Q / htc / (80 * 6.3e-3 * 0.025)
     mH = np.sqrt(2 * htc / (390 * 0.3e-3)) * 3e-3
-    effective = 80 * (0.3e-3 + 2 * 3e-3 * np.tanh(mH) / mH) * 0.0125
-    base = 3e-3 / (390 * 80 * 0.6e-3 * 0.0125)
-    assert T + Q / (htc * effective) + Q * base + 15 == approx([point["T_case"]] * 4, abs=1e-4)
+    effective = 80 * (0.3e-3 + 2 * 3e-3 * np.tanh(mH) / mH) * 0.025
+    base = 3e-3 / (390 * 80 * 0.6e-3 * 0.025)
+    assert T + Q / (htc * effective) + Q * base + 15 == approx([point["T_case"]] * 2, abs=1e-4)
 
 
 def test_an_orifice_removes_the_ledinegg_range(tmp_path, monkeypatch):
@@ -71,11 +74,12 @@ def test_a_room_keeps_its_water_and_its_energy():
         assert point["fan.dp"] == approx(point["servers.dp"] + point["door.evaporator.fins.dp"])
 
 
-def test_free_cooling_reads_the_weather(tmp_path):
+def test_free_cooling_reads_the_weather(tmp_path, monkeypatch):
+    monkeypatch.setattr(free_cooling, "free_cooling", partial(unit, "R134a", cells=3))
     header = "LOCATION,Test,-,-,-,0,47,8,1,400\n" + "COMMENTS 1,\n" * 6
     header += "DATA PERIODS,1,1,Data,Sunday,1/1,1/1\n"
     rest = "5,65,96500,0,0,310,0,0,0,0,0,0,0,270,3.5,5,5,20,77777,9,999999999,0,0.1,0,88,0.2,0,1"
-    hours = [2] * 10 + [99.9] + [2] * 5 + [22] * 8
+    hours = [2] * 10 + [99.9] + [2] * 5 + [19] * 8
     rows = (f"1999,1,1,{hour + 1},60,?,{T},{rest}\n" for hour, T in enumerate(hours))
     (tmp_path / "day.epw").write_text(header + "".join(rows))
     day = free_cooling.main(tmp_path / "day.epw")

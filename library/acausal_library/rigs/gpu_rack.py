@@ -34,7 +34,8 @@ class GpuRack(System):
     """Level cold plates in parallel, each behind an orifice, with a pump and a plate condenser.
 
     An accumulator at the pump's inlet sets the boiling point. The filter-drier before it damps
-    the surging of the condenser. The pump, the lines and the condenser grow with the plates.
+    the surging of the condenser. The pump, the lines and the condenser grow with the plates. The
+    pump outruns gravity, so the phases drift apart only in the plates.
     """
 
     fluid = Option()
@@ -52,13 +53,14 @@ class GpuRack(System):
     def build(self) -> None:
         fluid, size = self.fluid, self.plates / 8
         pump = Pump(fluid=fluid, head=assumed("15 m"), V_max=assumed(1.4e-4 * size))
-        line = {"fluid": fluid, "length": assumed("2 m"), "cells": 1}
+        line = {"fluid": fluid, "length": assumed("2 m"), "cells": 1, "drift": None}
         supply = Pipe(diameter=assumed(0.012 * size**0.5), **line)
         back = Pipe(diameter=assumed(0.025 * size**0.5), **line)
         condenser = PlateCondenser(
             fluid=fluid,
             coolant=self.coolant,
             cells=2 * self.cells,
+            drift=None,
             plates=assumed(2 + 3 * self.plates),
             length=assumed("0.3 m"),
             width=assumed("0.1 m"),
