@@ -120,7 +120,8 @@ class _Builder:
         self.units.context = f"{given.label}, in an Assert"
         self.units.agree(statement.holds for statement in given.assertions)
         checks = [watches.assertion_check(a, lower, given.label) for a in given.assertions]
-        conditions = [(a.holds, a.message if a.warn else None) for a in given.assertions]
+        throughout = [a for a in given.assertions if a.warn != "at end"]
+        conditions = [(a.holds, a.message if a.warn else None) for a in throughout]
         conditions += [(event.trigger, None) for event in given.events]
         slot = lower.slot
         return Template(

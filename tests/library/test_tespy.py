@@ -106,6 +106,8 @@ def our_condenser(cells):
         length=1,
         diameter=0.05,
         cells=cells,
+        # TESPy's zones are in plug flow. In this wide, level bore the surface would even out.
+        drift=None,
         convection=lambda G, phase, duct: constant("3000 W/(m^2*K)"),
         coolant_convection=lambda G, phase, duct: constant("2500 W/(m^2*K)"),
         # The wall takes the larger coefficient, so this leaves one for every zone, as in TESPy.

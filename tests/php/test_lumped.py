@@ -50,8 +50,9 @@ def resistance(model, values):
 
 def test_only_the_documented_figures_are_missed():
     found = figures()
-    assert len(found) == 44
+    assert len(found) == 45
     assert [figure.name for figure in found if figure.met is False] == [
+        "Mean error in resistance, each rig left out",
         "The same, with equal weight for each rig",
         "Diaz-Caraveo: R134a begins to dry out, cold plate at 50 °C",
     ]

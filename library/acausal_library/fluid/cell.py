@@ -36,6 +36,16 @@ _LEVELLING_LENGTH = 20
 # A cell's vapour stands at the pressure of its top, which errs by about half of this.
 _COARSEST_FLASH = constant("1.5 delta_K")
 
+# Over this last share of the quality, the film that roughens the wall dies away.
+_LAST_FILM = 0.05
+
+
+def _filmed(x: Any) -> Any:
+    """The quality that friction sees. The published fits keep most of a film's roughness up to a
+    quality of 0.99 and then lose it at once, which makes a loop whose vapour is just dry oscillate.
+    """
+    return x + (1 - x) * smooth_step(x, 1 - _LAST_FILM, 1)
+
 
 class Cell(FlowingStorage):
     """A length of duct that holds liquid, vapour or both, in equilibrium, and takes no heat.
@@ -193,7 +203,7 @@ class Cell(FlowingStorage):
         # One resistance serves both ports and ways, so that each flow rises with its own drop.
         state = replace(state, x=x_up)
         local = self.K * state.G / (2 * state.rho_homogeneous)
-        resistance = (self.friction(state) / state.G * self.length + local) / self.area
+        resistance = (self.friction(replace(state, x=_filmed(x_up))) / state.G * self.length + local) / self.area
         slower = 1 - state.rho_homogeneous / replace(state, x=x_down).rho_homogeneous
         falls, rises = smooth_step(-slope, 0, 0.01), smooth_step(slope, 0, 0.01)
         drops, heads = [], []
