@@ -12,7 +12,7 @@ import numpy as np
 
 from acausal.errors import ModelError, UnknownNameError, listing, suggestion
 from acausal.language.units import Unit, is_difference, parse_unit
-from acausal.logs import delimited, labview, workbook
+from acausal.logs import delimited, epw, labview, workbook
 from acausal.logs.cells import is_missing, is_number
 from acausal.logs.decoding import decode
 from acausal.logs.layout import find_table
@@ -150,7 +150,11 @@ def _read_table(
 ) -> Table:
     if data.startswith(b"PK\x03\x04"):
         return find_table(workbook.read_rows(data, sheet), None)
+    if data.startswith(b"LOCATION") and epw.is_epw(data.decode("latin-1")):
+        encoding = encoding or "latin-1"  # only the place's name is at stake, and it is not used
     text = decode(data, encoding, wanted, file)
+    if epw.is_epw(text):
+        return epw.read_table(text)
     if labview.is_labview(text):
         return labview.read_table(text, file)
     rows, delimiter = delimited.read_rows(text, file)
@@ -216,7 +220,7 @@ def read_log(
     encoding: str | None = None,
     sheet: str | int | None = None,
 ) -> Log:
-    """Read a CSV, TSV, xlsx or LabVIEW .lvm file.
+    """Read a CSV, TSV, xlsx, LabVIEW .lvm or EnergyPlus .epw file.
 
     `columns` maps headings to variable names, and `units` headings to units. `time` is the time
     column's heading, or False (or 'none') for steady cases. `date_order` is 'dmy', 'mdy' or 'ymd';
