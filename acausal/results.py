@@ -14,7 +14,7 @@ import numpy as np
 from acausal.compiler.flatten import Kind
 from acausal.compiler.program import Program
 from acausal.errors import ModelError, UnknownNameError
-from acausal.language.units import parse_unit, si_unit, to_si
+from acausal.language.units import si_unit, size_of, to_si
 from acausal.storage import write_text
 
 if TYPE_CHECKING:
@@ -70,8 +70,10 @@ class Result(Mapping[str, Any]):
 
     def to(self, name: str, unit: str) -> Any:
         """A quantity in another unit, such as 'degC'."""
-        zero = to_si(f"0 {unit}", self.unit(name), name)
-        return (self[name] - zero) / parse_unit(unit).factor
+        flat = self._program.flat
+        declared = flat.declarations[flat.find(name.replace("[:]", "[0]"))].unit
+        zero = to_si(f"0 {unit}", declared, name)
+        return (self[name] - zero) / size_of(unit, declared)
 
     def _names(self, names: Iterable[str] | None) -> list[str]:
         """The names asked for, or else the short names and every variable and input."""

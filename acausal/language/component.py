@@ -22,7 +22,7 @@ from acausal.language.declarations import (
     Variable,
 )
 from acausal.language.statements import Eq, Statement
-from acausal.language.units import to_si
+from acausal.language.units import differ_by_turns, to_si
 
 Part = TypeVar("Part", bound="Component | Connector")
 MOST_COMPONENTS = 100_000
@@ -232,6 +232,13 @@ class Component:
             self._contents.starts[name] = self._value(name, value, known[name])
 
     def _value(self, name: str, value: Any, declaration: Declaration) -> Any:
+        if isinstance(value, ModelSymbol) and differ_by_turns(
+            source := value.declaration.unit, declaration.unit
+        ):
+            raise ModelError(
+                f"{self._label()}.{name} is in {declaration.unit}, but is given {value}, which is "
+                f"in {source}. Multiply or divide it by 2π: 1 Hz is 2π rad/s."
+            )
         if isinstance(value, sympy.Expr) and not value.is_Number:
             return value
         return to_si(value, declaration.unit, f"{self._label()}.{name}")

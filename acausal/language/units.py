@@ -8,10 +8,13 @@ import json
 import math
 import numbers
 import re
+import unicodedata
 import zlib
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from acausal.errors import ModelError
+from acausal.language.spellings import is_gauge, readings
 from acausal.storage import cache_folder, write_text
 
 Dimension = tuple[float, ...]
@@ -28,15 +31,33 @@ _NUMBER_AND_UNIT = re.compile(
 )
 # pint would work out a tower of powers, however long that takes.
 _NUMBER_TO_A_POWER = re.compile(r"\d[\s.)]*(\^|\*\*|[⁰¹²³⁴⁵⁶⁷⁸⁹])|\d{4}")
-_SQUARE_OR_CUBE = re.compile(r"\b([cdm]?m|ft|in)([23])\b")
+_FRACTION = re.compile(r"\s*([-+]?)(?:(\d{1,9})[ -])?(\d{1,9})/([1-9]\d{0,8})(?![\d.])\s*(.*?)\s*")
+_VULGAR_FRACTION = re.compile(r"(?:(?<=\d) ?)?[¼½¾⅛⅜⅝⅞]")
+_LOGARITHMIC = re.compile("decibel|neper|octave|decade")
+_PER_SECOND: Dimension = (0.0, 0.0, -1.0, 0.0, 0.0, 0.0)
+_CACHE_FILE = "units-2.json"
+ATMOSPHERE = 101325.0
 
 
 class Unit(NamedTuple):
-    """SI value = factor * number + offset."""
+    """SI value = factor * number + offset.
+
+    A turn is 1 in hertz but 2π in radians, so the powers of those two are kept beside the
+    dimension. `in_turns` marks a unit such as rpm.
+    """
 
     factor: float
     offset: float
     dimension: Dimension
+    radians: float = 0.0
+    hertz: float = 0.0
+    in_turns: bool = False
+
+
+class Stated(float):
+    """An SI value that was given with its unit, and so is taken as meant however odd it is."""
+
+    __slots__ = ()
 
 
 @functools.cache
@@ -44,9 +65,18 @@ def _registry() -> Any:
     import pint
 
     registry = pint.UnitRegistry()
-    registry.define("delta_K = kelvin")
-    registry.define("@alias ohm = Ohm")
-    registry.define("cfm = foot ** 3 / minute")
+    for definition in (
+        "delta_K = kelvin",
+        "delta_Pa = pascal",
+        "@alias ohm = Ohm",
+        "@alias turn = rev",
+        "@alias pound = lbm",
+        "cfm = foot ** 3 / minute",
+        "gpm = gallon / minute",
+        "gph = gallon / hour",
+        "fpm = foot / minute",
+    ):
+        registry.define(definition)
     return registry
 
 
@@ -58,28 +88,47 @@ def _checksum(entries: Any) -> int:
 def _remembered() -> dict[str, Unit]:
     """pint's earlier answers, kept on disk because starting pint takes half a second."""
     try:
-        stored = json.loads((cache_folder("units") / "units-1.json").read_bytes())
+        stored = json.loads((cache_folder("units") / _CACHE_FILE).read_bytes())
         if stored["checksum"] == _checksum(stored["units"]):
-            return {text: Unit(f, o, tuple(d)) for text, (f, o, d) in stored["units"].items()}
+            units = stored["units"].items()
+            return {text: Unit(f, o, tuple(d), *rest) for text, (f, o, d, *rest) in units}
     except (OSError, ValueError, TypeError, KeyError):
         pass
     return {}
 
 
-def _ask_pint(text: str) -> Unit:
-    unknown = ModelError(f"{text!r} is not a unit. Write it like 'kg/s', 'degC' or 'W/(m^2*K)'.")
-    if len(text) > 80 or _NUMBER_TO_A_POWER.search(text):
-        raise unknown
+def _ask_pint(reading: str) -> Unit | None:
+    if len(reading) > 80 or _NUMBER_TO_A_POWER.search(reading):
+        return None
     registry = _registry()
     try:
-        unit = registry.parse_units(_SQUARE_OR_CUBE.sub(r"\1^\2", text))
-        offset = float(registry.Quantity(0.0, unit).to_base_units().magnitude)
+        unit = registry.parse_units(reading)
+        powers = dict(registry.Quantity(1, unit).unit_items())
+    except Exception:  # pint's parser raises errors of many kinds
+        return None
+    if _LOGARITHMIC.search(" ".join(powers)):
+        raise ModelError(f"{reading!r} is logarithmic. Give the value in a linear unit, such as W.")
+    try:
+        zero = registry.Quantity(0.0, unit).to_base_units()
         factor = float(registry.get_base_units(unit, check_nonmult=False)[0])
-    except Exception as error:  # pint's parser raises errors of many kinds
-        raise unknown from error
+    except Exception:
+        return None
     if set(unit.dimensionality) - set(_BASES):
-        raise unknown
-    return Unit(factor, offset, tuple(float(unit.dimensionality.get(b, 0)) for b in _BASES))
+        return None
+    return Unit(
+        factor,
+        float(zero.magnitude),
+        tuple(float(unit.dimensionality.get(base, 0)) for base in _BASES),
+        float(dict(zero.unit_items()).get("radian", 0)),
+        float(sum(power for name, power in powers.items() if name.endswith("hertz"))),
+        any("turn" in name or "revolution" in name for name in powers),
+    )
+
+
+def _meanings(text: str) -> Iterator[Unit]:
+    for reading in dict.fromkeys(readings(text)) if len(text) <= 80 else ():
+        if unit := _ask_pint(reading):
+            yield unit._replace(offset=ATMOSPHERE) if is_gauge(text) else unit
 
 
 def parse_unit(text: str) -> Unit:
@@ -88,11 +137,15 @@ def parse_unit(text: str) -> Unit:
         return Unit(1.0, 0.0, DIMENSIONLESS)
     known = _remembered()
     if text not in known:
-        known[text] = _ask_pint(text)
+        if (unit := next(_meanings(text), None)) is None:
+            raise ModelError(
+                f"{text!r} is not a unit. Write it like 'kg/s', 'degC' or 'W/(m^2*K)'."
+            )
+        known[text] = unit
         snapshot = dict(known)
         with contextlib.suppress(ModelError):
             stored = {"checksum": _checksum(snapshot), "units": snapshot}
-            write_text(cache_folder("units") / "units-1.json", json.dumps(stored))
+            write_text(cache_folder("units") / _CACHE_FILE, json.dumps(stored))
     return known[text]
 
 
@@ -121,16 +174,65 @@ def dimension_text(dimension: Dimension) -> str:
 
 
 def is_difference(unit: str) -> bool:
-    """Whether a unit is a temperature difference, such as 'delta_K'."""
+    """Whether a unit is that of a difference, such as 'delta_K' or 'delta_Pa'."""
     return unit.startswith("delta_")
 
 
 def si_unit(unit: str) -> str:
     """The unit in which values of a quantity declared in `unit` are held."""
     parsed = parse_unit(unit)
+    if is_difference(unit) and parsed.dimension == dimension_of("Pa"):
+        return "Pa"
     if parsed.offset == 0 and abs(parsed.factor - 1) < 1e-12:
         return unit
-    return "delta_K" if is_difference(unit) else dimension_text(parsed.dimension)
+    if is_difference(unit):
+        return "delta_K"
+    mass, length, time, *rest = parsed.dimension
+    text = dimension_text((mass, length, time + parsed.hertz, *rest))
+    for symbol, power in ("Hz", parsed.hertz), ("rad", parsed.radians):
+        if power:
+            factor = symbol if power == 1 else f"{symbol}^{power:g}"
+            text = factor + text[1:] if text.startswith("1") else f"{factor}*{text}"
+    return text
+
+
+@functools.lru_cache(maxsize=512)
+def si_scale(given: str, unit: str) -> Unit | None:
+    """How numbers in `given` become values of a quantity declared in `unit`, if they can."""
+    wanted, found = parse_unit(unit), parse_unit(given)
+    if not same_dimension(found.dimension, wanted.dimension):
+        fitting = (u for u in _meanings(given) if same_dimension(u.dimension, wanted.dimension))
+        if (other := next(fitting, None)) is None:
+            return None
+        found = other
+    if found.radians + found.hertz == wanted.radians + wanted.hertz:
+        found = found._replace(factor=found.factor * math.tau ** (found.hertz - wanted.hertz))
+    elif found.in_turns:
+        raise ModelError(
+            f"{given} counts turns, but {unit or '1'} does not say whether a turn is 1 or 2π. "
+            "Give a plain number, or declare the quantity in Hz, rad/s or rad."
+        )
+    elif wanted.radians and found.dimension == _PER_SECOND and found.factor != 1:
+        raise ModelError(f"{given} may count turns or radians. Give rpm, Hz or rad/s.")
+    return found._replace(offset=0.0) if is_difference(unit) else found
+
+
+def size_of(given: str, unit: str) -> float:
+    """A step of one `given`, as a change of a quantity declared in `unit`."""
+    if (scale := si_scale(given, unit)) is None:
+        raise ModelError(f"{given} does not convert to {unit}. Give a unit that does.")
+    return scale.factor
+
+
+def differ_by_turns(first: str, second: str) -> bool:
+    """Whether one unit's values count cycles where the other's count radians."""
+    one, other = parse_unit(first), parse_unit(second)
+    return one.hertz != other.hertz and one.radians + one.hertz == other.radians + other.hertz
+
+
+def _spelled_out(fraction: re.Match[str]) -> str:
+    digits = unicodedata.normalize("NFKC", fraction[0].strip()).replace("⁄", "/")
+    return f" {digits}" if fraction.string[: fraction.start()][-1:].isdigit() else digits
 
 
 def split_quantity(value: Any, name: str) -> tuple[float, str | None]:
@@ -138,7 +240,11 @@ def split_quantity(value: Any, name: str) -> tuple[float, str | None]:
     if isinstance(value, numbers.Real):
         return float(value), None
     if isinstance(value, str):
-        match = _NUMBER_AND_UNIT.fullmatch(value.replace("\N{MINUS SIGN}", "-"))
+        text = _VULGAR_FRACTION.sub(_spelled_out, value.replace("\N{MINUS SIGN}", "-"))
+        if match := _FRACTION.fullmatch(text):
+            size = int(match[2] or 0) + int(match[3]) / int(match[4])
+            return -size if match[1] == "-" else size, match[5] or None
+        match = _NUMBER_AND_UNIT.fullmatch(text)
         if match and match[2].startswith(","):
             raise ModelError(f"{name} = {value!r} has a comma. Write decimals with a point.")
         if match:
@@ -160,18 +266,15 @@ def to_si(value: Any, unit: str, name: str) -> float:
     if not math.isfinite(number):
         raise ModelError(f"{name} = {value} is not a finite number. Give a finite value.")
     if given is None:
-        return number
+        return value if isinstance(value, Stated) else number
     try:
-        parsed = parse_unit(given)
+        scale = si_scale(given, unit)
     except ModelError as error:
         raise ModelError(f"{name} = {value!r}: {error}") from None
-    if not same_dimension(parsed.dimension, dimension_of(unit)):
+    if scale is None:
         wanted = f"a unit convertible to {unit}" if unit not in ("", "1") else "a plain number"
         raise ModelError(f"{name} = '{value}' has the wrong unit. Give {wanted}.")
-    if unit.endswith("Hz") and re.search("rpm|rps|rev|turn|rad", given):
-        # pint counts a turn as 2π, which is right for rad/s.
-        number /= 2 * math.pi
-    return number * parsed.factor + (0.0 if is_difference(unit) else parsed.offset)
+    return Stated(number * scale.factor + scale.offset)
 
 
 def value_text(value: float, unit: str) -> str:

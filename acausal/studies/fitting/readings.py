@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from acausal.errors import ModelError, listing, suggestion
-from acausal.language.units import dimension_of, parse_unit, split_quantity, to_si
+from acausal.language.units import dimension_of, size_of, split_quantity, to_si
 from acausal.studies.fitting.experiments import Experiment
 
 _FEWEST_TO_WEIGH = 4.0
@@ -92,4 +92,4 @@ def _stated(given: Any, name: str, unit: str, measured: np.ndarray) -> Any:
             )
         return number / 100 * abs(measured)
     to_si(given, unit, subject)
-    return number * parse_unit(typed or "").factor
+    return number * size_of(typed, unit) if typed else number

@@ -25,7 +25,7 @@ def unit_of(*values: Any) -> str:
 
 def difference_of(unit: str) -> str:
     """The unit of a difference, in which '2 degC' is 2 K."""
-    return "delta_K" if unit == "K" else unit
+    return f"delta_{unit}" if unit in ("K", "Pa") else unit
 
 
 class Block(Component):

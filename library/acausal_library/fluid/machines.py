@@ -94,9 +94,9 @@ class Fan(_Machine):
     does not warm the air. A back pressure that it cannot overcome makes `V_net` negative.
     """
 
-    dp = Input("Pa", default=0, doc="the pressure that it works against")
+    dp = Input("delta_Pa", default=0, doc="the pressure that it works against")
     density = Input("kg/m^3", default=1.2, positive=True, doc="of the air")
-    dp_max = Parameter("Pa", positive=True, doc="at no flow and the rated speed")
+    dp_max = Parameter("delta_Pa", positive=True, doc="at no flow and the rated speed")
     V_net = Variable(
         "m^3/s",
         nominal=lambda self: self.V_max / 100,
@@ -105,7 +105,7 @@ class Fan(_Machine):
     V_flow = Variable("m^3/s", doc="forward flow, never below a millionth of V_max")
 
     def __init__(self, **values: Any) -> None:
-        super().__init__(**self._read_curve("dp_max", "Pa", values))
+        super().__init__(**self._read_curve("dp_max", "delta_Pa", values))
 
     def equations(self) -> Iterator[Statement]:
         flow = self.V_net / self.V_max

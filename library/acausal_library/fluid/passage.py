@@ -29,7 +29,7 @@ class Passage(FluidComponent):
     port_a = FluidPort()
     port_b = FluidPort()
     m_flow = Variable("kg/s", doc="flow from port_a to port_b")
-    dp = Variable("Pa", doc="pressure at port_a less that at port_b")
+    dp = Variable("delta_Pa", doc="pressure at port_a less that at port_b")
 
     def inflow_density(self, port: FluidPort) -> Any:
         """The density of what would enter at a port, with both phases at one speed."""

@@ -32,7 +32,7 @@ class FluidSystem(FluidComponent, System):
     port_a = FluidPort()
     port_b = FluidPort()
     m_flow = Variable("kg/s", doc="flow into port_a")
-    dp = Variable("Pa", doc="pressure at port_a less that at port_b")
+    dp = Variable("delta_Pa", doc="pressure at port_a less that at port_b")
 
     def equations(self) -> Iterator[Statement]:
         yield Eq(self.m_flow, self.port_a.m_flow)

@@ -82,9 +82,9 @@ class CheckValve(_Seated):
     Size it by `diameter` and `K`, or by `Kv="0.4 m^3/h"`. See `LocalLoss` for the assumptions.
     """
 
-    dp_crack = Parameter("Pa", default=0, min=0, doc="drop at which it begins to open")
+    dp_crack = Parameter("delta_Pa", default=0, min=0, doc="drop at which it begins to open")
     dp_open = Parameter(
-        "Pa",
+        "delta_Pa",
         default=lambda self: 1.2 * self.dp_crack + constant("100 Pa"),
         positive=True,
         doc="drop at which it is fully open",
