@@ -130,7 +130,7 @@ def simulate(
     ] = None,
     start: o.START = None,
     inputs: Annotated[
-        File, flag("--inputs", "FILE", "Inputs against time: .csv, .tsv, .xlsx or .lvm.")
+        File, flag("--inputs", "FILE", "Inputs against time: a log, a workbook or weather.")
     ] = None,
     hold: o.HOLD = False,
     interval: Annotated[Word, flag("--interval", "SECONDS", "Give results this far apart.")] = None,
@@ -160,6 +160,8 @@ def simulate(
     decimal: o.DECIMAL = None,
     encoding: o.ENCODING = None,
     sheet: o.SHEET = None,
+    heading_row: o.HEADING_ROW = None,
+    unit_row: o.UNIT_ROW = None,
 ) -> None:
     """Simulate over time, from rest unless told otherwise.
 
@@ -173,7 +175,18 @@ def simulate(
     from acausal.cli.outputs import Outputs
     from acausal.cli.request import Request
 
-    log = LogFile(inputs, column, unit, time_column, date_order, decimal, encoding, sheet)
+    log = LogFile(
+        inputs,
+        column,
+        unit,
+        time_column,
+        date_order,
+        decimal,
+        encoding,
+        sheet,
+        heading_row,
+        unit_row,
+    )
     timing = solving.Timing(time, start, interval, rtol, hold, until, max_step, start_time)
     request = Request(model, option, fluid, values, set_)
     solving.simulate(request, Outputs(out, plot, report, json), show, timing, log)
@@ -216,6 +229,8 @@ def sweep(
     decimal: o.DECIMAL = None,
     encoding: o.ENCODING = None,
     sheet: o.SHEET = None,
+    heading_row: o.HEADING_ROW = None,
+    unit_row: o.UNIT_ROW = None,
 ) -> None:
     """Solve a grid or a table of cases.
 
@@ -232,7 +247,9 @@ def sweep(
     from acausal.cli.outputs import Outputs
     from acausal.cli.request import Request
 
-    table = LogFile(cases, column, unit, None, None, decimal, encoding, sheet)
+    table = LogFile(
+        cases, column, unit, None, None, decimal, encoding, sheet, heading_row, unit_row
+    )
     running = sweeping.Running(time, journal, workers, scheduler, cold)
     request = Request(model, option, fluid, values, set_)
     sweeping.sweep(request, Outputs(out, plot, report, json), vary, table, show, running)
@@ -265,6 +282,8 @@ def fit(
     decimal: o.DECIMAL = None,
     encoding: o.ENCODING = None,
     sheet: o.SHEET = None,
+    heading_row: o.HEADING_ROW = None,
+    unit_row: o.UNIT_ROW = None,
 ) -> None:
     """Fit parameters to steady cases or to time series.
 
@@ -279,7 +298,18 @@ def fit(
     from acausal.cli.outputs import Outputs
     from acausal.cli.request import Request
 
-    reading = LogFile(data[0], column, unit, time_column, date_order, decimal, encoding, sheet)
+    reading = LogFile(
+        data[0],
+        column,
+        unit,
+        time_column,
+        date_order,
+        decimal,
+        encoding,
+        sheet,
+        heading_row,
+        unit_row,
+    )
     request, outputs = Request(model, option, fluid, values, set_), Outputs(out, plot, None, json)
     fitting.fit(request, outputs, data, reading, free, sigma, start, hold)
 

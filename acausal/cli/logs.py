@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +25,8 @@ class LogFile:
     decimal: str | None
     encoding: str | None
     sheet: str | None
+    heading_row: int | None
+    unit_row: int | None
 
     def __post_init__(self) -> None:
         if self.path is None and any(vars(self).values()):
@@ -46,7 +49,10 @@ class LogFile:
             raise ModelError(
                 f"--column: the model has no {name!r}.{suggestion(name, known[:3000])}"
             )
-        return self._read(respelled | columns, steady) if respelled else log
+        if not respelled:
+            return log
+        with warnings.catch_warnings(action="ignore"):  # the first reading gave them
+            return self._read(respelled | columns, steady)
 
     def _read(self, columns: dict[str, str], steady: bool) -> Log:
         from acausal.logs import read_log
@@ -61,6 +67,8 @@ class LogFile:
             decimal=self.decimal,
             encoding=self.encoding,
             sheet=self.sheet,
+            heading_row=self.heading_row,
+            unit_row=self.unit_row,
         )
 
 

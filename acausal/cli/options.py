@@ -56,4 +56,10 @@ TIME_COLUMN = Annotated[
 DATE_ORDER = Annotated[Word, flag("--date-order", "ORDER", "The file's dates: dmy, mdy or ymd.")]
 DECIMAL = Annotated[Word, flag("--decimal", "MARK", "The file's decimal mark: . or ,")]
 ENCODING = Annotated[Word, flag("--encoding", "NAME", "The file's encoding, such as cp1250.")]
-SHEET = Annotated[Word, flag("--sheet", "NAME", "The workbook's sheet, or its number from 1.")]
+SHEET = Annotated[Word, flag("--sheet", "NAME", "The file's sheet or table, or its number from 1.")]
+HEADING_ROW = Annotated[
+    int | None, flag("--heading-row", "LINE", "The line of the file's headings, or 0 for none.")
+]
+UNIT_ROW = Annotated[
+    int | None, flag("--unit-row", "LINE", "The line of the file's units, or 0 for none.")
+]

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from acausal.logs.spelling import is_common_unit, tidy
+from acausal.language.spellings import tidy
+from acausal.logs.spelling import is_common_unit
 from acausal.logs.table import Cell
 
 PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+COMMENT_MARK = re.compile(r"#+|%+|//+|;+|!+")
 _NUMBER = re.compile(r"([-+]?) ?((?:\d|[.,]\d)(?:[\d.,]|[ '’](?=\d{3}))*)([eEdD][-+]?\d+)? ?(.*)")
 _FORMS = {
     point: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{point}]\d*)?")

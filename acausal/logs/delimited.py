@@ -9,17 +9,19 @@ import warnings
 from collections.abc import Iterator
 
 from acausal.errors import ModelError, ModelWarning
-from acausal.logs.cells import is_text, is_value
+from acausal.logs.cells import COMMENT_MARK, is_text, is_value
 from acausal.logs.table import Cell, Row
 
 _WORD_AND_UNIT = re.compile(r'"[^"]*"|\S+(?: +[\[(][^\])]*[\])])?')
+
+_LOOSE_MARK = re.compile(rf"^ *({COMMENT_MARK.pattern})\s+")
 
 
 def split_rows(text: str, delimiter: str, *, quotes: bool = True) -> Iterator[Row]:
     """The rows that are not blank. A delimiter of ' ' means any run of spaces."""
     if delimiter == " ":
         for line, words in enumerate(text.split("\n"), 1):
-            if found := _WORD_AND_UNIT.findall(words.removeprefix("# ")):
+            if found := _WORD_AND_UNIT.findall(_LOOSE_MARK.sub(r"\1", words)):
                 yield Row(line, [word.strip('"') for word in found])
         return
     reader = csv.reader(
@@ -63,14 +65,16 @@ def _delimiter(text: str) -> str:
     if any(merits.values()):
         return max(merits, key=merits.__getitem__)
     if not all(is_value(line.strip()) for line in sample.rstrip().split("\n")[-3:][1:]):
-        return " " if _merit(sample, " ") else next(iter(merits), "\t")
+        is_spaced = not merits and all(map(is_value, sample.rstrip().rpartition("\n")[2].split()))
+        return " " if is_spaced or _merit(sample, " ") else next(iter(merits), "\t")
     return "\t"
 
 
-def read_rows(text: str, file: str) -> tuple[list[Row], str]:
-    """The rows, and the delimiter that was found."""
+def read_rows(text: str, file: str, first_line: int = 1) -> tuple[list[Row], str]:
+    """The rows from a line on, and the delimiter that was found."""
+    *skipped, text = text.split("\n", first_line - 1)
     delimiter = _delimiter(text)
-    rows = list(split_rows(text, delimiter))
+    rows = list(split_rows("\n" * len(skipped) + text, delimiter))
     if '"' in text:
         swallowed_row = re.compile(rf"\n[-+]?\d[^\n]*{re.escape(delimiter)} *[-+]?\d")
         for row in rows:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acausal.errors import ModelError
-from acausal.logs.spelling import tidy
+from acausal.language.spellings import tidy
 from acausal.logs.table import option, shown
 
 DAY = 86400.0

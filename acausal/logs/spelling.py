@@ -1,62 +1,42 @@
-"""Units as loggers and people spell them."""
+"""Units as they are attached to headings."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from acausal.errors import ModelError
-from acausal.language.units import Unit, is_difference, parse_unit, same_dimension
+from acausal.language.spellings import tidy
+from acausal.language.units import Unit, parse_unit, same_dimension, si_scale
 
-_DEGREES = r"(?:°|o|deg(?:rees?)?\.?|grad)?[ _]?"
-_TEMPERATURES = {
-    "degC": re.compile(_DEGREES + "(?:c|celsius|centigrade|с)", re.I),
-    "degF": re.compile(_DEGREES + "(?:f|fahrenheit)", re.I),
-    "K": re.compile(_DEGREES + "(?:k|kelvins?)", re.I),
-}
 _ANGLE = re.compile(r"°|deg(rees?)?|m?rad(ians?)?", re.I)
-_GAUGE = re.compile(r"(bar|psi|pa) ?\(?(g|gauge|ü)\)?$", re.I)
-_ALIASES = {
-    "kw": "kW",
-    "w": "W",
-    "kpa": "kPa",
-    "pa": "Pa",
-    "kg": "kg",
-    "lpm": "L/min",
-    "%rh": "%",
-    "bara": "bar",
-    "bar(a)": "bar",
-    "psia": "psi",
-    "vdc": "V",
-    "adc": "A",
-    "°": "deg",
-    "secs": "s",
-    "mins": "min",
-    "hrs": "h",
-    "cmh": "m^3/h",
-    "s": "s",
-    "h": "h",
-}
 # Telling units from headings needs a short list: nearly any letter is a unit to pint.
 _SYMBOL = (
-    r"(?:[kKMmμuchd]?(?:W|Pa|J|g|m|s|L|l|V|A|N|Hz|bar)|K|C|F|h|delta_\w+|°[CFK]?|%(?:RH)?|"
+    r"(?:[kKMmμuchd]?(?:Wh?|Pa|J|g|m|s|L|l|V|A|N|Hz|bar)|K|C|F|h|delta_\w+|[°*][CFK]|°|%(?:RH)?|"
     r"(?i:oC|deg(?:rees?)?\.? ?[CFK]?|rad|min(?:ute)?s?|sec(?:ond)?s?|hrs?|hours?|days?|rpm|cfm|"
-    r"lpm|gpm|psi[ag]?|bar[ag]?|atm|ohms?|volts?|watts?|vdc|kw|kpa|celsius|fahrenheit|kelvin))"
+    r"lp[mh]|gp[mh]|cmh|psi[agd]?|(?:m?bar|kpa)[ag]?|atm|ohms?|volts?|(?:kilo)?watts?|vdc|kw|hz|"
+    r"celsius|fahrenheit|kelvin|percent|pct|inch(?:es)?|ft|lbs?|btuh?))"
 )
 _COMMON = re.compile(
     rf"(?:1/)?{_SYMBOL}(?:(?:\^?-?\d)?[ */()]{{1,2}}{_SYMBOL}|\d?K){{0,4}}(?:\^?-?\d)?\)?"
 )
 _BRACKETED = re.compile(r"(.*?)( ?)(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 _SEPARATOR = re.compile(r" in | ?/ ?|, ?| (?=°|%|deg)|(?=°)|_(?=deg[CF]$)")
+_ANY_BRACKETS = re.compile(r"[\[({<]([^\[\]{}<>()]+)[\])}>]")
+_WORD_BREAK = re.compile(
+    r"[_ ,:-]+|\.(?=\w\w)|(?<=[a-z]{3})(?=(?:[kK]W|kPa|[Dd]eg[CF]|[CF]|(?<![km])W)$)"
+)
+# As subscripts these mean cold, fluid, gas, liquid, inlet, least and so on.
+_SUBSCRIPT = re.compile(r"[a-z]|in|min")
 
 
-def tidy(text: str) -> str:
-    """One spelling for look-alike characters and runs of spaces."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°"))
-        text = re.sub("[·⋅∙]", "*", text).replace("\N{MINUS SIGN}", "-")
-    return " ".join(text.split())
+class Hint(NamedTuple):
+    """Words of a heading that may be its unit, as in 'load_kW', and the heading without them."""
+
+    stem: str
+    unit: str
+    is_doubtful: bool = False
 
 
 def is_common_unit(text: str) -> bool:
@@ -74,29 +54,56 @@ def split_heading(heading: str) -> tuple[str, str]:
     match = _BRACKETED.fullmatch(heading.replace("（", "(").replace("）", ")"))
     if match and match[1]:
         unit = (match[3] or match[4] or "").strip()
-        is_index = re.fullmatch(r"[\d, ]+", unit) and (unit != "1" or not match[2])
-        return (heading, "") if is_index else (match[1], unit)
+        if re.fullmatch(r"[\d, ]+", unit) and (unit != "1" or not match[2]):
+            return heading, ""
+        # In 'Temp, °C (S/N: 1)' the brackets hold a remark.
+        before = split_heading(match[1])
+        is_remark = is_common_unit(before[1]) and not is_common_unit(unit)
+        return before if is_remark else (match[1].rstrip(","), unit)
     for separator in _SEPARATOR.finditer(heading, 1):
         if is_common_unit(heading[separator.end() :]):
             return heading[: separator.start()], heading[separator.end() :]
     return heading, ""
 
 
-def _readings(text: str) -> Iterator[str]:
-    """Spellings that pint may know; the dimension wanted picks among them."""
-    for name, pattern in _TEMPERATURES.items():
-        if pattern.fullmatch(text):
-            yield name
-    yield text
-    yield _ALIASES.get(text.lower(), text)
-    if re.fullmatch("[A-Za-z]{4,}|[A-Z]{3}", text) and not re.fullmatch("M(PA|BAR)", text, re.I):
-        yield text.lower()
-    text = re.sub(r"(?:°|deg ?)C|\bC\b", "K", text)
-    text = re.sub(r"(?<=[a-z\d])K\b", " K", re.sub(r"(?<=[A-Za-z])(-?\d)", r"^\1", text))
-    text = re.sub(r"(?<=\w)[-.](?=[A-Za-z])", " ", text)
-    yield text
-    if text.count("/") == 1:
-        yield "{}/({})".format(*text.split("/"))
+def _joined(words: list[str]) -> str:
+    """'kg_s' and 'kg_per_s' as 'kg/s', and 'deg_C' as 'deg C'."""
+    if words[0].lower().startswith("deg"):
+        return " ".join(words)
+    first, *rest = (word for word in words if word != "per" or len(words) == 1)
+    return f"{first}/{' '.join(rest)}" if rest else first
+
+
+def hints(name: str, others: Iterable[str] = ()) -> list[Hint]:
+    """What may be a unit in a name, likeliest first. `others` are the names beside it."""
+    if len(name) > 300:
+        return []
+    found = [
+        Hint(tidy(name.replace(match[0], " ")), match[1])
+        for match in _ANY_BRACKETS.finditer(name)
+        if is_common_unit(match[1])
+    ]
+    breaks = list(_WORD_BREAK.finditer(name))
+    starts, ends = [0, *(b.end() for b in breaks)], [*(b.start() for b in breaks), len(name)]
+    words = [name[start:end] for start, end in zip(starts, ends, strict=True)]
+    for last in reversed(range(len(words))):
+        for first in range(max(last - 3, 0), last + 1):
+            unit = _joined(words[first : last + 1])
+            is_inner = first == 0 or last < len(words) - 1
+            if not (is_common_unit(unit) or unit in ("c", "f", "k", "w", "in")):
+                continue
+            if first == 0 and len(words[0]) == 1:
+                continue  # the quantity's own symbol, as in 'm_flow' or 'C_wall'
+            before, after = name[: starts[first]], name[ends[last] :]
+            stem = (before[:-1] if breaks and first and breaks[first - 1][0] else before) + after
+            # T_C is no unit beside T_A and T_B.
+            series = re.compile(f"{re.escape(before)}[A-Za-z]{re.escape(after)}")
+            is_lettered = len(unit) == 1 and any(o != name and series.fullmatch(o) for o in others)
+            is_short = is_inner or len(stem) < 3 or unit == "in"
+            is_doubtful = is_lettered or (is_short and bool(_SUBSCRIPT.fullmatch(unit)))
+            is_doubtful |= name.endswith(("nkW", "ckW", "eakW"))  # 'SinkW', 'RackW', 'PeakW'
+            found.append(Hint(stem.strip("_ ,:.-"), unit.replace("pct", "%"), is_doubtful))
+    return found
 
 
 def is_temperature(unit: str) -> bool:
@@ -110,18 +117,14 @@ def is_angle(unit: str) -> bool:
 def conversion(given: str, wanted: str) -> Unit | None:
     """How to turn values in `given` into SI, or None if it does not measure what `wanted` does."""
     given = tidy(given)
-    if is_angle(given) != is_angle(wanted) or _GAUGE.search(given):
+    if is_angle(given) != is_angle(wanted):
         return None
-    dimension = parse_unit(wanted).dimension
-    for reading in dict.fromkeys(_readings(given)):
-        try:
-            unit = parse_unit(reading)
-        except ModelError:
-            continue
-        if same_dimension(unit.dimension, dimension):
-            return unit._replace(offset=0.0) if is_difference(wanted) else unit
-    return None
+    try:
+        return si_scale(given, wanted)
+    except ModelError:
+        return None
 
 
-def is_gauge(unit: str) -> bool:
-    return bool(_GAUGE.search(unit))
+def fitting_hint(found: Iterable[Hint], wanted: str) -> Hint | None:
+    """The first that measures what `wanted` does."""
+    return next((hint for hint in found if conversion(hint.unit, wanted)), None)

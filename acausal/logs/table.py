@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-Cell = str | float
+from acausal.errors import ModelError, listing
 
-_FLAGS = {"time": "--time-column", "date_order": "--date-order"}
+Cell = str | float
 
 
 class Row(NamedTuple):
@@ -28,11 +29,25 @@ class Column:
 
 @dataclass
 class Table:
-    """`usual_decimal` is the mark that the format implies where the numbers leave it open."""
+    """`usual_decimal` is the mark that the format implies where the numbers leave it open.
+
+    `clock` is the heading of the time column, if the format fixes it. `left_out` holds the rows
+    below the headings that are not in the table, by the reason.
+    """
 
     columns: list[Column]
     lines: list[int]
     usual_decimal: str | None = None
+    clock: str | None = None
+    left_out: dict[str, list[Row]] = field(default_factory=dict)
+
+    def leave_out(self, places: set[int], reason: str) -> None:
+        self.left_out[reason] = [
+            Row(self.lines[i], [column.cells[i] for column in self.columns]) for i in sorted(places)
+        ]
+        self.lines = [line for i, line in enumerate(self.lines) if i not in places]
+        for column in self.columns:
+            column.cells = [cell for i, cell in enumerate(column.cells) if i not in places]
 
 
 def shown(cell: Cell) -> str:
@@ -42,10 +57,20 @@ def shown(cell: Cell) -> str:
     return repr(cell if len(cell) <= 60 else cell[:57] + "...")
 
 
-def option(name: str, value: str) -> str:
+def option(name: str, value: str | int) -> str:
     """An option as Python and the command line spell it."""
-    argument = value if value.replace("-", "").isalnum() else repr(value)
-    return f"{name}={value!r} ({_FLAGS.get(name, '--' + name)} {argument})"
+    argument = value if str(value).replace("-", "").isalnum() else repr(value)
+    flag = "time-column" if name == "time" else name.replace("_", "-")
+    return f"{name}={value!r} (--{flag} {argument})"
+
+
+def chosen_sheet(sheet: str | int, titles: Sequence[str]) -> str:
+    """The title that the user means, by itself or by its number from 1."""
+    if str(sheet) in titles:
+        return str(sheet)
+    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(titles):
+        return titles[int(sheet) - 1]
+    raise ModelError(f"it has no sheet {sheet!r}. Choose from {listing(map(repr, titles))}.")
 
 
 def unit_option(column: Column, unit: str) -> str:
@@ -53,3 +78,4 @@ def unit_option(column: Column, unit: str) -> str:
 
 
 NO_TIME = "time=False (--time-column none)"
+STATE_THE_ROW = "give the headings' line with heading_row=N (--heading-row N)"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 
 import numpy as np
@@ -20,6 +21,7 @@ _TIME = re.compile(
     re.I,
 )
 _UNIT_IN_NAME = re.compile(r"(?:(.*)[_ ])?(s|sec|seconds|ms|min|minutes|h|hr|hours)", re.I)
+_SECOND_PARTS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
 _EARLIEST_UNIX_TIME = 5e8
 
 
@@ -29,7 +31,7 @@ def is_time_heading(name: str) -> bool:
 
 
 def _sample(column: Column) -> list[str | float]:
-    return [cell for cell in column.cells[:200] if not is_missing(cell)]
+    return list(itertools.islice(itertools.filterfalse(is_missing, column.cells), 200))
 
 
 def _holds_moments(column: Column) -> bool:
@@ -45,18 +47,17 @@ def _holds_elapsed_time(column: Column) -> bool:
     return any(map(is_number, _sample(column)))
 
 
-def _filled(column: Column, table: Table) -> Column:
-    for line, cell in zip(table.lines, column.cells, strict=True):
-        if is_missing(cell):
-            raise ModelError(
-                f"line {line} has no time in column {shown(column.heading)}. "
-                "Fill it in, or delete the line."
-            )
-    return column
+def _skip_untimed(columns: list[Column], table: Table) -> None:
+    untimed = {i for column in columns for i, cell in enumerate(column.cells) if is_missing(cell)}
+    heading = shown(columns[-1].heading)
+    if len(untimed) == len(table.lines):
+        raise ModelError(f"column {heading} holds no times. Choose another, or give {NO_TIME}.")
+    if untimed:
+        table.leave_out(untimed, f"A row with no time in column {heading} cannot be placed")
 
 
 def _from_numbers(column: Column, reader: NumberReader) -> np.ndarray:
-    values, suffix = reader.read(_filled(column, reader.table))
+    values, suffix = reader.read(column)
     in_name = _UNIT_IN_NAME.fullmatch(column.name)
     stated = [*column.units, suffix, in_name[2].lower() if in_name else ""]
     given = next((unit for unit in stated if unit), None)
@@ -79,10 +80,10 @@ def _from_numbers(column: Column, reader: NumberReader) -> np.ndarray:
 
 
 def _moments(columns: list[Column], table: Table) -> list[Moment]:
-    texts = [str(cell) for cell in _filled(columns[-1], table).cells]
+    texts = [str(cell) for cell in columns[-1].cells]
     if len(columns) == 2:
         # A spreadsheet's date carries a midnight, which the column beside it replaces.
-        dates = (str(cell).removesuffix(" 00:00:00") for cell in _filled(columns[0], table).cells)
+        dates = (str(cell).removesuffix(" 00:00:00") for cell in columns[0].cells)
         texts = [f"{date} {clock}" for date, clock in zip(dates, texts, strict=True)]
     return [split_moment(line, text) for line, text in zip(table.lines, texts, strict=True)]
 
@@ -122,8 +123,12 @@ def _time_columns(table: Table, chosen: Column | None, date_order: str | None) -
     dates = [column for column, (_, timed) in kinds if not timed]
     clocks = [column for column, (dated, _) in kinds if not dated]
     stamps = [column for column, parts in kinds if all(parts)]
+    if chosen is None and kinds and not clocks and is_time_heading(kinds[0][0].name):
+        chosen = kinds[0][0]  # a daily table's clock, rather than the times of each day's peak
     if stamps and (chosen is None or chosen is stamps[0]):
         return stamps[:1]
+    if chosen is not None and chosen.heading == table.clock:
+        return [chosen]
     if clocks:
         return [*dates[:1], clocks[0]]
     if not dates:
@@ -134,11 +139,28 @@ def _time_columns(table: Table, chosen: Column | None, date_order: str | None) -
         return dates[:1]
     if len(set(dates[0].cells)) < len(table.lines) or len(table.lines) == 1:
         return []
+    _skip_untimed(dates[:1], table)
     day_numbers(_moments(dates[:1], table), date_order)
     raise ModelError(
         f"column {shown(dates[0].heading)} has dates but no times of day. Give "
         f"{option('time', dates[0].heading)} for a time series, or {NO_TIME} for steady cases."
     )
+
+
+def _second_parts(clock: Column, reader: NumberReader) -> tuple[np.ndarray, Column] | None:
+    """The column after a clock of whole seconds, if it counts the milliseconds within each."""
+    columns = reader.table.columns
+    for before, column in itertools.pairwise(columns):
+        size = _SECOND_PARTS.get(column.name.lower()) or _SECOND_PARTS.get(column.name.lower()[:-1])
+        if (
+            before is clock
+            and size
+            and not any(re.search(r":\d\d[.,]", str(c)) for c in clock.cells)
+        ):
+            parts = reader.read(column)[0] * size
+            if ((parts >= 0) & (parts < 1)).all():
+                return parts, column
+    return None
 
 
 def read_time(
@@ -149,8 +171,13 @@ def read_time(
     columns = _time_columns(table, chosen, date_order)
     if not columns:
         return None, []
+    _skip_untimed(columns, table)
+    used = list(columns)
     if _holds_moments(columns[0]) or not any(map(is_number, _sample(columns[0]))):
         seconds = _from_moments(columns, table, date_order)
+        if found := _second_parts(columns[-1], reader):
+            seconds = seconds + (found[0] - found[0][0])
+            used.append(found[1])
     else:
         seconds = _from_numbers(columns[0], reader)
     faults = np.flatnonzero(~(np.diff(seconds, prepend=seconds[0]) >= 0))
@@ -160,4 +187,4 @@ def read_time(
             "not follow the one before it. Sort the rows and undo any clock change, or give "
             f"{NO_TIME} for steady cases."
         )
-    return seconds, columns
+    return seconds, used

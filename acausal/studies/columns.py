@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import numbers
 import os
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from acausal.errors import ModelError, listing
-from acausal.language.units import to_si
+from acausal.errors import ModelError, UnknownNameError, listing
+from acausal.language.units import split_quantity, to_si
 from acausal.logs import Log, read_log
-from acausal.logs.spelling import conversion, split_heading
+from acausal.logs.log import hinted_unit
+from acausal.logs.spelling import conversion, hints, split_heading
+from acausal.model import Model
 from acausal.results import Run
 
 
@@ -34,7 +39,8 @@ class Columns:
         self._columns: dict[str, tuple[np.ndarray, str]] = {}
         for heading, column in given:
             name, unit = split_heading(str(heading))
-            name = "time" if _is_time(heading) else name
+            if _is_time(heading):
+                name, unit = "time", unit or next((hint.unit for hint in hints(name)), "")
             if name in self._columns:
                 raise ModelError(f"Several columns are named {name!r}. Keep one.")
             if hasattr(column, "magnitude"):
@@ -70,11 +76,18 @@ class Columns:
             )
         return seconds
 
+    def _heading_of(self, stem: str) -> str:
+        return next(each for each in self.names if any(h.stem == stem for h in hints(each)))
+
     def values(self, name: str, unit: str) -> np.ndarray:
         """A column in SI, with NaN for no reading."""
         import pandas
 
-        cells, given = self._columns[name]
+        heading = name if name in self._columns else self._heading_of(name)
+        cells, given = self._columns[heading]
+        hinted = "" if given else hinted_unit(heading, list(self._columns), name, unit)
+        # One letter of a quantity's own name, as in 'T_C', is no unit.
+        given = given or (hinted if len(hinted) > 1 or heading != name else "")
         scale = conversion(given, unit) if given else None
         if given and scale is None:
             raise ModelError(f"The column {name} is in {given}, which does not convert to {unit}.")
@@ -85,10 +98,8 @@ class Columns:
                 return float(cell) * factor + offset
             if (isinstance(cell, str) and not cell.strip()) or pandas.isna(cell) is True:
                 return np.nan
-            try:
-                return float(str(cell)) * factor + offset
-            except ValueError:
-                return to_si(cell, unit, f"{name} in row {row + 1}")
+            number, typed = split_quantity(cell, subject := f"{name} in row {row + 1}")
+            return to_si(cell, unit, subject) if typed else number * factor + offset
 
         if cells.dtype.kind in "fiub":
             column = cells.astype(float) * factor + offset
@@ -98,7 +109,21 @@ class Columns:
 
 
 def _is_time(heading: Any) -> bool:
-    return split_heading(str(heading))[0] in ("time", "Time")
+    name = split_heading(str(heading))[0]
+    return bool(re.fullmatch("[Tt]ime([_ ](m?s|min|h))?", name))
+
+
+def model_name(model: Model, column: str, columns: Sequence[str]) -> str:
+    """The name under which a model knows a column: its own, or 'load' for 'load_kW'."""
+    with contextlib.suppress(UnknownNameError):
+        model.unit(column)
+        return column
+    for hint in hints(column, columns):
+        with contextlib.suppress(UnknownNameError):
+            is_free = not hint.is_doubtful and hint.stem not in columns
+            if is_free and conversion(hint.unit, model.unit(hint.stem)):
+                return hint.stem
+    return column
 
 
 def columns_of(data: Any) -> Log | Columns:

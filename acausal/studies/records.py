@@ -13,7 +13,7 @@ from acausal.errors import ModelError, ModelWarning, UnknownNameError, listing, 
 from acausal.model import Model
 from acausal.solvers.settings import settable
 from acausal.solvers.signals import Table
-from acausal.studies.columns import columns_of
+from acausal.studies.columns import columns_of, model_name
 
 
 class Record:
@@ -29,7 +29,8 @@ class Record:
         self.measurements: dict[str, np.ndarray] = {}
         self.ignored: list[str] = []
         seen: dict[int, str] = {}
-        for name in table.names:
+        for column in table.names:
+            name = model_name(model, column, table.names)
             try:
                 quantity = program.flat.find(name)
             except UnknownNameError:
@@ -37,8 +38,8 @@ class Record:
                 continue
             kind, unit = program.flat.kinds[quantity], program.flat.declarations[quantity].unit
             if kind in (Kind.INPUT, Kind.PARAMETER) and quantity not in program.driven:
-                if seen.setdefault(quantity, name) != name:
-                    raise ModelError(f"The columns {seen[quantity]} and {name} set one quantity.")
+                if seen.setdefault(quantity, column) != column:
+                    raise ModelError(f"The columns {seen[quantity]} and {column} set one quantity.")
                 self.conditions[name] = table.values(name, unit)
             elif measured:
                 self.measurements[name] = table.values(name, unit)

@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 
-from acausal import ModelError
+from acausal import ModelError, ModelWarning
 
 
 def test_results_read_back(read):
@@ -40,6 +40,10 @@ def test_results_read_back(read):
         ("kJ/(kg·K)", "J/(kg*K)", 5e4),
         ("°C/W", "K/W", 50),
         ("bar(a)", "Pa", 5e6),
+        ("barg", "Pa", 5101325),
+        ("barg", "delta_Pa", 5e6),
+        ("W/mK", "W/(m*K)", 50),
+        ("rpm", "Hz", 50 / 60),
         ("mW", "W", 0.05),
         ("Watts", "kW", 50),
         ("%", "1", 0.5),
@@ -95,3 +99,38 @@ def test_a_unitless_column_is_si_and_a_switch_is_zero_or_one(read):
 
 def test_headings_that_differ_only_in_brackets_stay_whole(read):
     assert read("T (in),T (out)\n1,2\n").names == ["T (in)", "T (out)"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("heading", "wanted", "expected"),
+    [
+        *[(f"load{unit}", "W", 5e4) for unit in ("_kW", " kW", "-kW", ".kW", "kW", "_KW", ": kW")],
+        *[(h, "W", 5e4) for h in ("{kW} Q", "Q [kW] mean", "Q_kW_Avg", "kW", "Q_kW (rack 2)")],
+        *[(h, "K", 323.15) for h in ("T_C", "TempC", "temp_c", "AirT_C_Avg", "T_in deg_C")],
+        ("Temp, °F (LGR S/N: 7, SEN S/N: 8)", "K", 283.15),
+        ("m_flow_g_s", "kg/s", 0.05),
+        ("flow_m3_per_h", "m^3/s", 50 / 3600),
+        ("p_in_bar", "Pa", 5e6),
+        ("charge_g", "kg", 0.05),
+        ("fill_pct", "1", 0.5),
+        ("m_flow", "kg/s", 50),
+        ("Q_min", "W", 50),
+        ("Rack A", "W", 50),
+    ],
+)
+def test_a_unit_counts_however_it_is_attached(heading, wanted, expected, read):
+    log = read(f"time;{heading}\n0;50\n", columns={heading: "x"})
+    assert log.values("x", wanted) == approx([expected])
+
+
+def test_words_that_only_look_like_units(read):
+    log = read("time,T_A,T_C,m_g,D_in,load_kW,p_bar\n0,1,2,3,4,5,6\n", columns={"p_bar": "Q"})
+    assert log.values("load_kW", "W") == log.values("load", "W") == 5000
+    with pytest.raises(ModelError, match="temperature with no unit"):
+        log.values("T_C", "K")
+    with pytest.raises(ModelError, match="'bar', which does not convert"):
+        log.values("Q", "W")
+    for name, unit, value in ("m_g", "kg", 3), ("D_in", "m", 4):
+        with pytest.warns(ModelWarning, match="is read in SI"):
+            assert log.values(name, unit) == value

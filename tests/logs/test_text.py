@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import warnings
 
 import pytest
 from hypothesis import given, settings
@@ -36,7 +37,6 @@ SAME = {
     "preamble": "Rig 2\nLogger,34970A\nInterval,10\nStart,2024-01-02 10:00\n\n" + CLEAN,
     "channel table": "Channel,Name,Range\n101,T,100\n102,Q,10\n\n" + CLEAN,
     "wide preamble": "Model,GL240\nRange,1,2,3,4,5,6\nStart,2024-01-02,10:00:00\n" + CLEAN,
-    "row commented out": CLEAN.replace("20,", "#15,9,9\n20,"),
     "comments": "# rig 2, run 7\n# " + HEAD + "# warm, dry, calm\n" + BODY,
     "unit row": "Rig 2\ntime,T,Q\ns,deg C,KW\n" + BODY,
     "bracketed unit row": "time,T,Q\n[s],[oC],[kW]\n" + BODY,
@@ -44,28 +44,66 @@ SAME = {
     "other headings": "t/s,T in °C,Q (kW)\n" + BODY,
     "units in cells": "time,T,Q\n0 s,20.5 °C,1 kW\n10 s,−1.25 °C,1.5 kW\n20 s,22 °C,2 kW\n",
     "blank rows and margins": "".join(f",{row},\n,,,,\n\n" for row in CLEAN.splitlines()),
-    "note": CLEAN.replace("10,", "fan on\n10,"),
     "restart": "Interval,10\n" + CLEAN.replace("10,", "Interval,10\n" + HEAD + "10,"),
-    "footer": CLEAN + "\nAverage,13.75,1.5\nMax,22,2\nEnd of file\n",
+    **{f"behind {mark}": f"{mark}rig 2\n{mark}{CLEAN}" for mark in ("#", "## ", "% ", "; ", "//")},
+    "spaces behind a mark": "% rig 2\n%  " + CLEAN.replace(",", "  "),
+    "mark in its own cell": "#\t" + CLEAN.replace(",", "\t"),
+    "units behind a mark": "# time,T,Q\n# s,degC,kW\n" + BODY,
+    "date in the corner": "2025/1/9 10:15," + CLEAN.replace("\n", "\n,"),
+    "date above units": "9 Jan 2025,time,T,Q\n,s,C,kW\n," + BODY.replace("\n", "\n,"),
+    "statistic below the units": "time,T,Q\ns,C,kW\n,Min,Min\n" + BODY,
     "index": ",time [s],T [°C],Q [kW]\n0,0,20.5,1\n1,10,-1.25,1.5\n2,20,22,2\n",
     "text column": HEAD.strip() + ',note\n0,20.5,1,"a;b\nc"\n10,-1.25,1.5,wet, cold\n20,22,2\n',
 }
 
 
-@pytest.mark.parametrize("form", SAME)
+WITH_OTHER_ROWS = {
+    "row commented out": (CLEAN.replace("20,", "#15,9,9\n20,"), ["line 4 ('#15')"]),
+    "spaced comment": (CLEAN.replace("20,", "# 15,9,9\n20,").replace(",", " "), ["4 ('#15')"]),
+    "note": (CLEAN.replace("10,", "fan on\n10,"), ["line 3 ('fan on')"]),
+    "no time": (CLEAN.replace("10,", ",9,9\n10,"), ["line 3 ('9'). A row with no time"]),
+    "no first time": (HEAD + "NaN,9,9\n" + BODY, ["line 2 ('NaN')"]),
+    "footer": (
+        CLEAN + "\nAverage,13.75,1.5\nMax,22,2\nEnd of file\n",
+        ["line 8 ('End of file')", "lines 6 ('Average'), 7 ('Max')"],
+    ),
+}
+
+
+@pytest.mark.parametrize("form", [*SAME, *WITH_OTHER_ROWS])
 def test_every_form_reads_like_the_clean_one(form, read):
-    log = read(SAME[form])
+    content, named = WITH_OTHER_ROWS.get(form) or (SAME[form], [])
+    with warnings.catch_warnings(record=True, action="always") as said:
+        log = read(content)
+    assert all(part in str(each.message) for part, each in zip(named, said, strict=True))
     assert (log.names, len(log), log.time.tolist()) == (["T", "Q"], 3, [0, 10, 20])
     assert log.values("T", "K") == approx([293.65, 271.9, 295.15])
     assert log.values("Q", "W") == approx([1000, 1500, 2000])
 
 
 def test_steady_cases_have_no_time(read):
-    log = read("Rig,B\nRun,7\ncase,Q\nA,1\nB,2\nmax,3\nTotal,6\n")
+    with pytest.warns(ModelWarning, match=r"line 7 \('Total'\)"):
+        log = read("Rig,B\nRun,7\ncase,Q\nA,1\nB,2\nmax,3\nTotal,6\n")
     assert (log.time, log.names, log.values("Q", "W").tolist()) == (None, ["Q"], [1, 2, 3])
     assert read("Q [W]\n1,5\n2\n").values("Q", "W").tolist() == [1.5, 2]
     assert len(read("case,Q\n#1,5\n#2,6\n")) == 2
     assert read("Q,t [°C]\n5,20\n").time is None
+
+
+def test_a_case_of_blanks_is_kept(read):
+    values = read("case,Q,T\nfirst,,\nA,1,\nmiddle,,\nB,,2\nlast,,\n").values("Q", "W")
+    assert values == approx([math.nan, 1, math.nan, math.nan, math.nan], nan_ok=True)
+
+
+def test_the_layout_can_be_stated(read):
+    text = 'a "quote\ntime,x,y\n1,2,3\n\nclock,101,102\nkind,TC,meter\nmin,degC,kW\n' + BODY
+    log = read(text, heading_row=5, unit_row=7, time="clock")
+    assert (log.names, log.time.tolist()) == (["101", "102"], [0, 600, 1200])
+    assert log.values("102", "W") == approx([1000, 1500, 2000])
+    assert read("m,h\ns,W\n1,2\n", heading_row=2, unit_row=0).names == ["s", "W"]
+    for body in BODY, BODY.replace(",", " "):
+        bare = read(body, heading_row=0, time=1, columns={"3": "Q"})
+        assert (bare.names, bare.time.tolist()) == (["column 2", "Q"], [0, 10, 20])
 
 
 def test_a_scanner_export_with_a_channel_table_larger_than_its_data(read):
@@ -154,6 +192,9 @@ def test_faults_are_named_in_one_line(content, message, read):
         ({"encoding": "klingon"}, "not an encoding"),
         ({"encoding": "ascii"}, "not valid ascii"),
         ({"decimal": ";"}, "not a decimal mark"),
+        ({"heading_row": -1}, "not a line"),
+        ({"heading_row": 9}, "line 9 is blank or past the end"),
+        ({"heading_row": 4}, "no numbers below line 4"),
         ({"date_order": "us"}, "not a date order"),
         ({"columns": {"Q [MW]": "load"}}, r"Did you mean 'Q \[kW\]'"),
     ],
@@ -215,6 +256,7 @@ def test_any_numbers_come_back_exactly(tmp_path_factory, rows, marks):
         max_size=25,
     )
 )
+@pytest.mark.filterwarnings("ignore::acausal.errors.ModelWarning")
 def test_any_jumble_is_read_or_refused(tmp_path_factory, pieces):
     path = tmp_path_factory.getbasetemp() / "jumble.csv"
     path.write_text("time,Q\n" * (len(pieces) % 2) + "".join(pieces) + "\n")

@@ -58,7 +58,7 @@ def test_an_ambiguous_date_needs_its_order(read):
         (["Date;Time", "45352;0,25", "45352;0,5"], "may not be seconds"),
         (["Time", "0", "5", "4"], "line 4.*does not follow"),
         (["Time", "10:00:00", "09:00:00"], "line 3.*does not follow"),
-        (["Time", "0", "", "4"], "line 3 has no time"),
+        (["Time", "0", "soon", "4"], "line 3.*not a number"),
         (["Time [kg]", "0"], "not a unit of time"),
         (["Time", "2024-02-28 10:00", "2024-02-30 10:00"], "line 3.*not a date"),
         (["Time", "2024-02-28 10:00Z", "2024-02-28 11:00"], "another time zone"),

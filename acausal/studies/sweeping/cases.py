@@ -18,7 +18,7 @@ from acausal.logs import Log, read_log
 from acausal.logs.spelling import split_heading
 from acausal.model import Model
 from acausal.solvers.settings import settable
-from acausal.studies.columns import Columns
+from acausal.studies.columns import Columns, model_name
 
 MOST_CASES = 1_000_000
 MOST_VARIANTS = 1_000
@@ -111,16 +111,17 @@ class Cases:
         """Turn the columns that the model can set into SI. A table's others are only labels."""
         program, refusal = model._program, None
         seen: dict[int, str] = {}
-        for name in self.names:
-            if name in self.option_names:
+        for place, column in enumerate(self.names):
+            if column in self.option_names:
                 continue
+            name = column if self._table is None else model_name(model, column, self.names)
             try:
                 quantity = settable(program, name)
             except ModelError as error:
                 if self._table is None:
                     raise
                 refusal = refusal or error
-                self.labels.append(name)
+                self.labels.append(column)
                 continue
             if seen.setdefault(quantity, name) != name:
                 raise ModelError(f"{seen[quantity]} and {name} are one quantity. Keep one.")
@@ -129,7 +130,7 @@ class Cases:
                 axis = [si_value(value, unit, name) for value in self._axes[name]]
                 self.values[name] = np.array(self._spread(name, axis))
             else:
-                self.values[name] = self._table.values(name, unit)
+                self.names[place], self.values[name] = name, self._table.values(name, unit)
         if refusal and not self.values and not self.option_names:
             raise refusal
         if refusal:
