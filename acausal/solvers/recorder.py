@@ -16,6 +16,19 @@ _MOST_STEP_NUMBERS = 5_000_000
 MOST_NUMBERS = 100_000_000
 
 
+def recorded_addresses(program: Program) -> np.ndarray:
+    varying = np.isin(program.flat.kinds, (Kind.INPUT, Kind.DISCRETE, Kind.TIME))
+    return np.union1d(np.arange(program.addresses.size), program.addresses.value[varying])
+
+
+def require_room(program: Program, times: int) -> None:
+    if times * (width := len(recorded_addresses(program))) > MOST_NUMBERS:
+        raise ModelError(
+            f"{times:,} output times of {width:,} values each pass the limit of "
+            f"{MOST_NUMBERS:,} numbers. Ask for fewer times."
+        )
+
+
 class Listener:
     """Is told the course of a simulation. This one asks for no times and keeps nothing."""
 
@@ -38,16 +51,11 @@ class Recorder(Listener):
 
     def __init__(self, program: Program, begin: float, end: float, times: np.ndarray | None):
         addresses, kinds = program.addresses, np.array(program.flat.kinds)
-        varying = np.isin(kinds, (Kind.INPUT, Kind.DISCRETE, Kind.TIME))
-        self.addresses = np.union1d(np.arange(addresses.size), addresses.value[varying])
+        self.addresses = recorded_addresses(program)
         self.discretes = addresses.own[kinds == Kind.DISCRETE]
         self._only_grid = times is not None
         grid = np.linspace(begin, end, _EVEN_INTERVALS + 1) if times is None else times
-        if len(grid) * len(self.addresses) > MOST_NUMBERS:
-            raise ModelError(
-                f"{len(grid):,} output times of {len(self.addresses):,} values each pass the "
-                f"limit of {MOST_NUMBERS:,} numbers. Ask for fewer times."
-            )
+        require_room(program, len(grid))
         self._grid, self._done = grid.tolist(), 0
         self._outputs = np.empty((len(grid), len(self.addresses)))
         self._stride, self._steps, self._kept = 1, 0, 0

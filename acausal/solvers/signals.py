@@ -52,7 +52,7 @@ class Polyline:
 
     def __init__(self, given: Any, unit: str, name: str) -> None:
         self.name = name
-        table = _as_table(given, name)
+        table = as_table(given, name)
         times, values = table.times, np.array([to_si(v, unit, name) for v in table.values])
         gaps, changes = np.diff(times), np.diff(values)
         is_sloped = (gaps > 0) & (not table.hold)
@@ -107,7 +107,7 @@ def varies_in_time(value: Any) -> bool:
     return callable(value) or isinstance(value, Table | Mapping | list | tuple) or sized
 
 
-def _as_table(given: Any, name: str) -> Table:
+def as_table(given: Any, name: str) -> Table:
     try:
         if isinstance(given, Table):
             return given
