@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,11 +17,13 @@ from acausal.errors import ModelError, SolverError
 from acausal.language.component import Component
 from acausal.language.units import si_unit, to_si
 from acausal.results import Point, Run
+from acausal.solvers.causes import put_causes_first
 from acausal.solvers.initialise import fill_rest
 from acausal.solvers.monitor import Monitor
-from acausal.solvers.recorder import Recorder
+from acausal.solvers.recorder import MOST_NUMBERS, Recorder, recorded_addresses, require_room
 from acausal.solvers.settings import Settings, checked_rtol, goal_values, start_values
 from acausal.solvers.simulation import Earlier, Simulation
+from acausal.solvers.slips import slips_of
 from acausal.solvers.steady import Steady
 
 if TYPE_CHECKING:
@@ -106,10 +110,27 @@ class Model:
         program = self._program
         settings = Settings(program, values, dynamic=False)
         monitor = Monitor(program)
-        monitor.check_known(settings.values)
-        self._settle(settings, monitor, start)
+        monitor.note(slips := self._slips(settings, values, start))
+        with self._causes_first(settings.values, slips):
+            monitor.check_known(settings.values)
+            self._settle(settings, monitor, start)
         monitor.note_cautions(settings.values)
         return Point(program, settings.values, monitor.warnings), monitor
+
+    def _slips(self, settings: Settings, values: Values | None, start: Any) -> list[str]:
+        """A sentence on each bare number that is absurd in SI."""
+        numbers = settings.numbers
+        if not isinstance(start, str | Point | Run | None):
+            numbers = numbers | start_values(self._program, start)
+        return slips_of(self._program).among(numbers, values)
+
+    @contextlib.contextmanager
+    def _causes_first(self, values: np.ndarray, slips: list[str]) -> Iterator[None]:
+        try:
+            yield
+        except (ModelError, SolverError) as error:
+            put_causes_first(error, self._program, values, slips)
+            raise
 
     def _settle(self, settings: Settings, monitor: Monitor, start: Values | None) -> None:
         near = self._state_of(start)
@@ -179,13 +200,16 @@ class Model:
                 f"duration = {duration:g} s is lost in the round-off of start_time = {begin:g} s. "
                 "Count the time from a later origin."
             )
-        wanted = None if times is None else _output_times(times, begin, end)
+        wanted = None if times is None else _output_times(self._program, times, begin, end)
         recorder = Recorder(self._program, begin, end, wanted)
         with np.errstate(all="ignore"):
             simulation = self._simulation(values, start, duration, rtol, simulator, begin)
             try:
                 simulation.advance(end, recorder, progress)
             except SolverError as error:
+                settings = Settings(self._program, values, dynamic=True, time=begin)
+                slips = self._slips(settings, values, start)
+                put_causes_first(error, self._program, settings.values, slips, is_under_way=True)
                 error.run = _run_of(simulation, recorder, begin, is_whole=False)
                 error.run.failure = str(error)
                 raise
@@ -205,22 +229,27 @@ class Model:
         program = self._program
         settings = Settings(program, values, dynamic=True, time=begin)
         settings.schedule.set_time(settings.values, begin)
-        monitor = Monitor(program)
-        monitor.check_known(settings.values)
+        slips = self._slips(settings, values, start)
+        if isinstance(start, str) and start != "steady":
+            raise ModelError(f"start = {start!r}. Give 'steady', a point, or values by name.")
         fixed, from_rest, earlier = {}, False, None
-        if isinstance(start, str):
-            if start != "steady":
-                raise ModelError(f"start = {start!r}. Give 'steady', a point, or values by name.")
-            self._settle(settings, monitor, None)
-        elif (state := self._state_of(start)) is not None:
-            settings.take_state(state)
-            is_own = getattr(start, "_program", None) is program
-            earlier = Earlier(state, getattr(start, "_histories", None) if is_own else None)
-        else:
-            fixed, from_rest = start_values(program, start), True
-            fill_rest(program, settings.values, fixed)
-        schedule = settings.schedule
-        return simulator(program, settings.values, schedule, span, rtol, fixed, from_rest, earlier)
+        with self._causes_first(settings.values, slips):
+            monitor = Monitor(program)
+            monitor.check_known(settings.values)
+            if isinstance(start, str):
+                self._settle(settings, monitor, None)
+            elif (state := self._state_of(start)) is not None:
+                settings.take_state(state)
+                is_own = getattr(start, "_program", None) is program
+                earlier = Earlier(state, getattr(start, "_histories", None) if is_own else None)
+            else:
+                fixed, from_rest = start_values(program, start), True
+                fill_rest(program, settings.values, fixed)
+            simulation = simulator(
+                program, settings.values, settings.schedule, span, rtol, fixed, from_rest, earlier
+            )
+        simulation.monitor.note(slips)
+        return simulation
 
     def sensitivity(self, point: Point, outputs: Names, parameters: Names) -> Sensitivity:
         """The exact derivatives of a steady point's `outputs` by any parameters or inputs."""
@@ -296,14 +325,19 @@ def _positive(seconds: Any, name: str) -> float:
     return value
 
 
-def _output_times(times: Iterable[Any], begin: float, end: float) -> np.ndarray:
+def _output_times(program: Program, times: Iterable[Any], begin: float, end: float) -> np.ndarray:
     if isinstance(times, str) or not isinstance(times, Iterable):
         raise ModelError(f"times = {times!r} is not a list. Give the output times, as [0, 10, 60].")
-    wanted = np.array([to_si(time, "s", "times") for time in times])
+    if not isinstance(times, Sized):
+        times = list(itertools.islice(times, MOST_NUMBERS // len(recorded_addresses(program)) + 1))
+    require_room(program, len(times))
+    wanted = np.asarray(times if isinstance(times, np.ndarray) else None)
+    if wanted.ndim != 1 or wanted.dtype.kind != "f" or not np.isfinite(wanted).all():
+        wanted = np.array([to_si(time, "s", "times") for time in times])
     slack = 1e-12 * max(abs(begin), abs(end))
     if not wanted.size or wanted.min() < begin - slack * bool(begin) or wanted.max() > end + slack:
         raise ModelError(f"times must hold one or more times from {begin:g} to {end:g} s.")
-    return np.unique(np.clip(wanted, begin, end))
+    return np.unique(np.clip(wanted.astype(float), begin, end))
 
 
 def _run_of(simulation: Simulation, recorder: Recorder, begin: float, is_whole: bool) -> Run:

@@ -22,8 +22,11 @@ def check(request: Request, outputs: Outputs) -> None:
         from acausal.solvers.settings import Settings
 
         program = request.model._program
-        values = Settings(program, request.values, dynamic=False).values
-        Monitor(program).check_known(values)
+        settings = Settings(program, request.values, dynamic=False)
+        values, monitor = settings.values, Monitor(program)
+        monitor.note(request.model._slips(settings, request.values, None))
+        monitor.issue_warnings()
+        monitor.check_known(values)
         counts = _counts(program, values)
         if outputs.plot:
             from acausal.views import draw

@@ -114,7 +114,7 @@ def _axis(request: Request, name: str, text: str) -> list[Any]:
         return with_unit(items, name)
     import numpy as np
 
-    from acausal.language.units import split_quantity, to_si
+    from acausal.language.units import Stated, split_quantity, to_si
 
     *ends, last = text.split(":")
     count, unit = split_quantity(last, f"the count of --vary {name}")
@@ -127,7 +127,8 @@ def _axis(request: Request, name: str, text: str) -> list[Any]:
     low, high = (
         to_si(end, declared, name) for end in with_unit([*ends, last] if unit else ends, name)[:2]
     )
-    values = [float(f"{value:.14g}") for value in np.linspace(low, high, int(count))]
+    number = Stated if isinstance(high, Stated) else float
+    values = [number(f"{value:.14g}") for value in np.linspace(low, high, int(count))]
     return [int(v) if name in options and v.is_integer() else v for v in values]
 
 

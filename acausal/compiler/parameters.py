@@ -13,6 +13,7 @@ import numpy as np
 from acausal.compiler.flatten import Flat, Kind
 from acausal.compiler.formulas import Formulas, Rule
 from acausal.errors import ModelError, listing
+from acausal.language.plausible import ANY_SIZE, likely_meaning
 from acausal.language.units import value_text
 
 
@@ -42,11 +43,13 @@ class Parameters:
             if q not in self.rules
         ]
         self._refuse_unset([q for q in self._unset if flat.kinds[q] != Kind.INPUT])
-        self.late_inputs = self._late_inputs(driven, formulas)
+        self._starts = set(formulas.starts.values())
+        starting = self.behind_starts()
+        self.late_inputs = [q for q in driven if q in starting and q not in self.rules]
         """Inputs that follow a variable, and on whose first values some start values depend."""
         self.follow = functools.lru_cache(maxsize=32)(self._follow)
         if not self._unset:
-            self.check(self.defaults)
+            self.check(self.defaults, given=formulas.constants)
 
     def _apply(
         self, order: Iterable[int], values: dict[int, Any], call: Callable[..., Any]
@@ -64,14 +67,13 @@ class Parameters:
                 results[key] = call(function, given)
             values[quantity] = results[key]
 
-    def _late_inputs(self, driven: Mapping[int, Any], formulas: Formulas) -> list[int]:
-        needed = set(formulas.starts.values())
+    def behind_starts(self) -> set[int]:
+        """The quantities that some start value follows."""
+        needed = set(self._starts)
         for quantity in reversed(self.order):
             if quantity in needed:
                 needed.update(self.rules[quantity].arguments)
-        return [
-            quantity for quantity in driven if quantity in needed and quantity not in self.rules
-        ]
+        return needed
 
     def refresh_late(self, known: np.ndarray) -> None:
         """Recompute, in place, what follows from the late inputs."""
@@ -107,7 +109,7 @@ class Parameters:
             chosen = tuple(sorted(given))
             positions, function = self.follow(chosen)
             values[positions] = function([given[quantity] for quantity in chosen]).nonzeros()
-            self.check(values, first=chosen)
+            self.check(values, first=chosen, given=given)
         return values
 
     def copied(self, quantity: Any) -> list[int]:
@@ -127,7 +129,12 @@ class Parameters:
                 f"as {member}=...{f' (in {unit})' if unit else ''}."
             )
 
-    def check(self, values: np.ndarray, first: Iterable[int] = ()) -> None:
+    def check(
+        self,
+        values: np.ndarray,
+        first: Iterable[int] = (),
+        given: Mapping[int, float] | None = None,
+    ) -> None:
         """Refuse a value outside its declared bounds, naming the one that the user gave."""
         inside = (values >= self.lower) & (values <= self.upper) & np.isfinite(values)
         wrong = self.quantities[self._checked & ~inside].tolist()
@@ -153,7 +160,10 @@ class Parameters:
                 f". It follows from {listing(map(self.flat.short_name, inputs)) or 'its circuit'}"
             )
         name = self.flat.short_name(source if source < self.flat.declared else quantity)
-        raise ModelError(f"{name} = {value_text(value, unit)} {cure}.")
+        is_bare = type((given or {}).get(source)) is float and math.isfinite(value)
+        declaration = self.flat.declarations[quantity]
+        meant = likely_meaning(value, declaration, ANY_SIZE) if is_bare else ""
+        raise ModelError(f"{name} = {value_text(value, unit)} {cure}.{meant}")
 
 
 def _numeric(function: Callable[..., Any], given: list[float]) -> float:

@@ -15,6 +15,7 @@ from acausal.language.units import Dimension, dimension_of, parse_unit, to_si
 from acausal.language.writing import note_inspection
 
 Expr = Any
+Sizes = tuple[Any, Any]
 ORIGINS = ("published", "inferred", "assumed", "fitted")
 
 
@@ -65,13 +66,24 @@ class Sourced:
             raise ModelError(f"{self.origin!r} is not an origin. Use one of {', '.join(ORIGINS)}.")
 
 
+def _sizes(given: Sizes, unit: str) -> tuple[float, float]:
+    if isinstance(given, tuple | list) and len(given) == 2:
+        low = 0.0 if given[0] is None else to_si(given[0], unit, "plausible")
+        high = math.inf if given[1] is None else to_si(given[1], unit, "plausible")
+        if low < high:
+            return low, high
+    raise ModelError(f"plausible = {given!r}. Give a least and a greatest size, as (None, '5 cm').")
+
+
 class Declaration:
     """A named quantity with a unit. On an instance it reads as a symbol.
 
     The unit "1" means dimensionless. With no unit, equations that use it are not checked.
+    `plausible` is the least and greatest size of a believable value; either may be None. A bare
+    number beyond them gets a warning. By default they follow from the unit and the name.
     """
 
-    def __init__(self, unit: str, min: Any, max: Any, doc: str) -> None:
+    def __init__(self, unit: str, min: Any, max: Any, doc: str, plausible: Sizes | None) -> None:
         if not isinstance(unit, str):
             raise ModelError(
                 f"{type(self).__name__}({unit!r}): the first argument is the unit, such as 'K'."
@@ -82,6 +94,7 @@ class Declaration:
         self.doc = doc
         self.min = -math.inf if min is None else to_si(min, unit, "min")
         self.max = math.inf if max is None else to_si(max, unit, "max")
+        self.plausible = None if plausible is None else _sizes(plausible, unit)
 
     @property
     def dimension(self) -> Dimension:
@@ -113,10 +126,11 @@ class Variable(Declaration):
         nominal: Any = None,
         min: Any = None,
         max: Any = None,
+        plausible: Sizes | None = None,
         optional: bool = False,
         doc: str = "",
     ) -> None:
-        super().__init__(unit, min, max, doc)
+        super().__init__(unit, min, max, doc, plausible)
         self.optional = optional
         self.start = start
         self.nominal = nominal
@@ -144,10 +158,11 @@ class Parameter(Declaration):
         default: Any = None,
         min: Any = None,
         max: Any = None,
+        plausible: Sizes | None = None,
         positive: bool = False,
         doc: str = "",
     ) -> None:
-        super().__init__(unit, min, max, doc)
+        super().__init__(unit, min, max, doc, plausible)
         self.default = default
         self.positive = positive
 
@@ -159,8 +174,10 @@ class Input(Parameter):
 class Discrete(Parameter):
     """A value that only a `When` changes. With no `start` or initial equation, it starts at 0."""
 
-    def __init__(self, unit: str = "", *, start: Any = None, doc: str = "") -> None:
-        super().__init__(unit, default=0 if start is None else start, doc=doc)
+    def __init__(
+        self, unit: str = "", *, start: Any = None, plausible: Sizes | None = None, doc: str = ""
+    ) -> None:
+        super().__init__(unit, default=0 if start is None else start, plausible=plausible, doc=doc)
         self.has_start = start is not None
 
 

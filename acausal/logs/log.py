@@ -95,6 +95,9 @@ class Log:
                 )
             return values
 
+    def _has_unit(self, name: str) -> bool:
+        return bool(self._column(name).units)
+
     def _stated_units(self, column: Column, suffix: str, name: str, wanted: str) -> list[str]:
         if column.unit_is_given:
             return column.units

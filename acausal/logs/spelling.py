@@ -102,7 +102,10 @@ def hints(name: str, others: Iterable[str] = ()) -> list[Hint]:
             is_short = is_inner or len(stem) < 3 or unit == "in"
             is_doubtful = is_lettered or (is_short and bool(_SUBSCRIPT.fullmatch(unit)))
             is_doubtful |= name.endswith(("nkW", "ckW", "eakW"))  # 'SinkW', 'RackW', 'PeakW'
-            found.append(Hint(stem.strip("_ ,:.-"), unit.replace("pct", "%"), is_doubtful))
+            stem = stem.strip("_ ,:.-")
+            found.append(Hint(stem, unit.replace("pct", "%"), is_doubtful))
+            if unit == "K/W":
+                found.append(Hint(stem, "kW"))  # 'Load K W', from a program that splits words
     return found
 
 

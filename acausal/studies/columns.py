@@ -76,6 +76,10 @@ class Columns:
             )
         return seconds
 
+    def _has_unit(self, name: str) -> bool:
+        cells, unit = self._columns[name]
+        return bool(unit) or any(isinstance(cell, str) and " " in cell for cell in cells.flat)
+
     def _heading_of(self, stem: str) -> str:
         return next(each for each in self.names if any(h.stem == stem for h in hints(each)))
 

@@ -13,7 +13,7 @@ from acausal.compiler.flatten import Kind
 from acausal.compiler.program import Program
 from acausal.errors import ModelError
 from acausal.language.declarations import Sourced
-from acausal.language.units import to_si
+from acausal.language.units import Stated, to_si
 from acausal.results import Point, Run
 from acausal.solvers.course import LEAP_SLACK, Carried
 from acausal.solvers.delays import Histories
@@ -21,6 +21,7 @@ from acausal.solvers.recorder import Listener
 from acausal.solvers.schedule import Schedule
 from acausal.solvers.settings import Settings, checked_rtol, settable
 from acausal.solvers.signals import Signal, signal_of, varies_in_time
+from acausal.solvers.slips import slips_of
 from acausal.studies.lookups import given_in, vector_of
 
 if TYPE_CHECKING:
@@ -88,7 +89,7 @@ class Stepper:
         values = dict(values or {})
         if isinstance(start, Point | Run):
             own = given_in(program, vector_of(program, start))
-            values |= {program.flat.name_of(q): v for q, v in own.items() if q not in asked}
+            values |= {program.flat.name_of(q): Stated(v) for q, v in own.items() if q not in asked}
         with np.errstate(all="ignore"):
             self._simulation = model._simulation(
                 values, start, _SAMPLES_OF_INTEREST * self.dt, rtol
@@ -98,6 +99,7 @@ class Stepper:
         self._delays = self._simulation.schedule.delays
         self._trail: list[np.ndarray] = []
         """The values after each step of the last sample."""
+        self._slips = slips_of(program)
         self._found: dict[Any, int] = {}
         self._constant = Schedule(program, {})
         given = Settings(program, values, dynamic=True).numbers
@@ -172,6 +174,8 @@ class Stepper:
                 signals[quantity] = signal_of(value, unit, str(name))
                 value = signals[quantity].at(state.samples * self.dt)
             numbers[quantity] = to_si(value, unit, str(name))
+            if quantity not in signals and (slip := self._slips.about(quantity, numbers[quantity])):
+                self._monitor.note([slip], topic=("slip", quantity))
         return dataclasses.replace(self._with(state, numbers), signals=signals)
 
     def _with(self, state: Snapshot, numbers: Mapping[int, float]) -> Snapshot:

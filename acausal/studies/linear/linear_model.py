@@ -80,7 +80,7 @@ class LinearModel:
         """A python-control system. It allows no dots in names, so 'a.b[0].c' is 'a_b_0_c'."""
         control = import_extra("control", "control")
         labels = {role: _plain(getattr(self, role)) for role in ("states", "inputs", "outputs")}
-        return control.ss(self.A, self.B, self.C, self.D, **labels)
+        return control.ss(self.A, self.B, self.C, self.D, dt=0, **labels)
 
     def __repr__(self) -> str:
         inputs, outputs = (", ".join(names) or "nothing" for names in (self.inputs, self.outputs))

@@ -13,7 +13,7 @@ import numpy as np
 
 from acausal.errors import ModelError, ModelWarning, listing
 from acausal.language.declarations import Sourced
-from acausal.language.units import to_si
+from acausal.language.units import Stated, to_si
 from acausal.logs import Log, read_log
 from acausal.logs.spelling import split_heading
 from acausal.model import Model
@@ -51,6 +51,8 @@ class Cases:
         self._number_variants([name for name in self.names if name in options])
         self.values: dict[str, np.ndarray] = {}
         self.labels: list[str] = []
+        self._stated: set[str] = set()
+        """The names whose values came with a unit."""
 
     def _spread(self, name: str, axis: list[Any]) -> list[Any]:
         """An axis as a column of the grid, in which the last axis changes fastest."""
@@ -129,8 +131,12 @@ class Cases:
             if self._table is None:
                 axis = [si_value(value, unit, name) for value in self._axes[name]]
                 self.values[name] = np.array(self._spread(name, axis))
+                is_stated = all(isinstance(value, Stated) for value in axis)
             else:
                 self.names[place], self.values[name] = name, self._table.values(name, unit)
+                is_stated = name != column or self._table._has_unit(name)
+            if is_stated:
+                self._stated.add(name)
         if refusal and not self.values and not self.option_names:
             raise refusal
         if refusal:
@@ -154,6 +160,7 @@ class Cases:
             keys.append(np.where(turned % 2, -rank, rank))
             turned = turned + rank
         columns = {name: column.tolist() for name, column in self.values.items()}
+        columns |= {name: list(map(Stated, columns[name])) for name in self._stated}
         return [
             Case(
                 row,

@@ -45,6 +45,7 @@ def plot_sweep(
     numeric = frame[x].dtype.kind in "fiu"
     across = Scale.of(units.get(x, ""), frame[x]) if numeric else Scale("")
     figure, panels = panel_grid(len(names))
+    curves, labels = [], []
     for name, axes in zip(names, panels, strict=True):
         upward = Scale.of(units.get(name, ""), frame[name])
         for setting, rows in lines:
@@ -53,12 +54,17 @@ def plot_sweep(
             label = ", ".join(_setting(n, v, units) for n, v in zip(others, setting, strict=False))
             style = "o-" if numeric and not scattered else "o"
             (line,) = axes.plot(places, upward(rows[name]), style, markersize=3, label=label)
+            curves.append(line)
+            labels.append(label)
             if "error" in rows and (failed := rows["error"] != "").any():
                 edge = {"transform": axes.get_xaxis_transform(), "color": line.get_color()}
                 axes.plot(places[failed], [0.02] * failed.sum(), "x", **edge)
         axes.set(xlabel=plain(across.titled(x)), ylabel=plain(upward.titled(name)))
     if len(lines) > 1:
-        panels[0].legend(fontsize="small")
+        # Left to find them itself, matplotlib would skip labels that start with an underscore.
+        legend = panels[0].legend(curves[: len(lines)], [" "] * len(lines), fontsize="small")
+        for text, label in zip(legend.get_texts(), labels, strict=False):
+            text.set_text(label)
     return save_figure(figure, path)
 
 

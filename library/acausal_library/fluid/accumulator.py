@@ -47,11 +47,15 @@ class Accumulator(FluidComponent):
 
     port = FluidPort()
 
-    volume = Parameter("m^3", positive=True)
+    volume = Parameter("m^3", positive=True, plausible=(None, "400 L"))
     fill = Parameter("1", default=0.3, positive=True, max=0.99, doc="share that is liquid at rest")
     gas_exponent = Parameter("1", default=0, min=0, max=1.7, doc="0 holds the pressure")
     diameter = Parameter(
-        "m", default=lambda self: self.volume ** (1 / 3) / 5, positive=True, doc="of the port"
+        "m",
+        default=lambda self: self.volume ** (1 / 3) / 5,
+        positive=True,
+        plausible=(None, "1.5 m"),
+        doc="of the port",
     )
     G = Parameter(
         "W/K",

@@ -57,7 +57,7 @@ class PressureBoundary(_Boundary):
 class FlowBoundary(_Boundary):
     """A given mass flow, of the given `T` (20 °C by default), `h` or `x`. Negative draws fluid."""
 
-    m_flow = Input("kg/s", doc="flow that it gives")
+    m_flow = Input("kg/s", plausible=(None, "50 kg/s"), doc="flow that it gives")
 
     def equations(self) -> Iterator[Statement]:
         yield from super().equations()
@@ -68,7 +68,7 @@ class FlowBoundary(_Boundary):
 class VolumeFlowBoundary(_Boundary):
     """As `FlowBoundary`, with the flow given by volume at the boundary's own state."""
 
-    V_flow = Input("m^3/s", doc="flow that it gives")
+    V_flow = Input("m^3/s", plausible=(None, "0.09 m^3/s"), doc="flow that it gives")
 
     def equations(self) -> Iterator[Statement]:
         yield from super().equations()

@@ -55,11 +55,20 @@ class Cell(FlowingStorage):
     length = Parameter("m", positive=True)
     diameter = Parameter("m", positive=True, doc="hydraulic diameter")
     area = Parameter(
-        "m^2", default=lambda self: math.pi / 4 * self.diameter**2, positive=True, doc="flow area"
+        "m^2",
+        default=lambda self: math.pi / 4 * self.diameter**2,
+        positive=True,
+        plausible=(None, "0.2 m^2"),
+        doc="flow area",
     )
     rise = Input("m", default=0, doc="height of port_b above port_a")
     K = Parameter("1", default=0, min=0, doc="sum of local loss coefficients")
-    volume = Parameter("m^3", default=lambda self: self.area * self.length, positive=True)
+    volume = Parameter(
+        "m^3",
+        default=lambda self: self.area * self.length,
+        positive=True,
+        plausible=(None, "400 L"),
+    )
     damping = Parameter("s", default=DAMPING, min=0, doc="of the cell's filling and emptying")
 
     G_settled = Variable("kg/(m^2*s)", start=0, nominal=5e5, doc="the mass flux, lagging")

@@ -15,8 +15,18 @@ class Header(Cell):
     Reversed flow meets the same loss. An opening larger than the header's section loses nothing.
     """
 
-    area_a = Parameter("m^2", positive=True, doc="flow area of what is joined at port_a")
-    area_b = Parameter("m^2", positive=True, doc="flow area of what is joined at port_b")
+    area_a = Parameter(
+        "m^2",
+        positive=True,
+        plausible=(None, "0.2 m^2"),
+        doc="flow area of what is joined at port_a",
+    )
+    area_b = Parameter(
+        "m^2",
+        positive=True,
+        plausible=(None, "0.2 m^2"),
+        doc="flow area of what is joined at port_b",
+    )
     K = Parameter("1", default=lambda self: self._loss(), min=0, doc="on the header's section")
 
     def _loss(self) -> Any:

@@ -12,7 +12,7 @@ from acausal_library.fluid.port import GRAVITY
 
 class _Machine(Component):
     curve = Option(None, doc="(volume flow, rise) pairs at the rated speed; else a parabola")
-    speed = Input("1", default=1, doc="share of the rated speed")
+    speed = Input("1", default=1, plausible=(None, 5), doc="share of the rated speed")
     V_max = Parameter("m^3/s", positive=True, doc="flow at no rise and the rated speed")
     efficiency = Parameter("1", default=0.5, positive=True, max=1, doc="flow work over power")
     power = Variable("W", doc="at the shaft")
@@ -35,7 +35,15 @@ class Pump(_Machine, Passage):
     efficiency is constant, so it takes none at zero flow.
     """
 
-    head = Parameter("m", positive=True, doc="at no flow and the rated speed")
+    V_max = Parameter(
+        "m^3/s",
+        positive=True,
+        plausible=(None, "0.09 m^3/s"),
+        doc="flow at no rise and the rated speed",
+    )
+    head = Parameter(
+        "m", positive=True, plausible=(None, "500 m"), doc="at no flow and the rated speed"
+    )
     NPSH = Parameter("m", default=0, min=0, doc="suction head that it needs at the rated speed")
     V_flow = Variable("m^3/s", doc="at the upstream density")
     suction_margin = Variable("m", doc="the inlet's head above boiling, less `NPSH`")

@@ -55,6 +55,7 @@ class Pipe(FluidSystem):
         "m^2",
         default=lambda self: self.count * math.pi / 4 * self.diameter**2,
         positive=True,
+        plausible=(None, "0.2 m^2"),
         doc="flow area of all passages",
     )
     rise = Input("m", default=0, doc="height of port_b above port_a")

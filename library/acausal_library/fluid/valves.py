@@ -59,7 +59,7 @@ class Valve(_Seated):
     """
 
     characteristic = Option(None, doc="f(opening) -> share of the full area; linear by default")
-    opening = Input("1", default=1, doc="0 is shut and 1 is fully open")
+    opening = Input("1", default=1, plausible=(None, 2), doc="0 is shut and 1 is fully open")
     leak = Parameter("1", default=0, min=0, max=1, doc="share of the area that stays open")
 
     def open_share(self) -> Any:

@@ -25,7 +25,7 @@ class _Vessel(FluidComponent):
     port_b = FluidPort()
     heat = HeatPort()
 
-    volume = Parameter("m^3", positive=True)
+    volume = Parameter("m^3", positive=True, plausible=(None, "400 L"))
 
     p = Variable("Pa", start=lambda self: rest_pressure(self.port_a))
     h = Variable("J/kg", start=lambda self: rest_enthalpy(self.port_a, self.fluid), doc="mean")
@@ -66,9 +66,15 @@ class Volume(_Vessel):
 
 
 class _Stratified(_Vessel):
-    height = Parameter("m", default=0, min=0, doc="with none, the contents weigh nothing")
+    height = Parameter(
+        "m", default=0, min=0, plausible=(None, "5 m"), doc="with none, the contents weigh nothing"
+    )
     diameter = Parameter(
-        "m", default=lambda self: self.volume ** (1 / 3) / 5, positive=True, doc="of each port"
+        "m",
+        default=lambda self: self.volume ** (1 / 3) / 5,
+        positive=True,
+        plausible=(None, "1.5 m"),
+        doc="of each port",
     )
     level = Variable("1", doc="share of the volume that is liquid")
 

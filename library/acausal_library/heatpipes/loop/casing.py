@@ -64,6 +64,7 @@ class Casing(FluidSystem):
         "m",
         default=lambda self: 4 * sqrt(maximum(self.wick.area, self.wick.heated_area)),
         positive=True,
+        plausible=(None, "2 m"),
         doc="inside the side wall",
     )
     casing_thickness = Parameter(
@@ -73,12 +74,14 @@ class Casing(FluidSystem):
         "m",
         default=lambda self: self.wick.groove_depth + self.wick.thickness,
         positive=True,
+        plausible=(None, "0.5 m"),
         doc="from the heated wall to the chamber",
     )
     chamber_length = Parameter(
         "m",
         default=lambda self: self.casing_perimeter / 12,
         positive=True,
+        plausible=(None, "0.9 m"),
         doc="of the side wall, beside the chamber's fluid",
     )
     R_joint = Parameter("K/W", default=0, min=0, doc="of a gasket between the wall and the casing")

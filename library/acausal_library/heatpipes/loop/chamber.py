@@ -28,17 +28,20 @@ class CompensationChamber(Pool):
 
     heat = HeatPort()
 
-    volume = Parameter("m^3", positive=True, doc="without the wick")
+    volume = Parameter("m^3", positive=True, plausible=(None, "10 L"), doc="without the wick")
     pore_volume = Parameter(
         "m^3", default=lambda self: self.volume / 10, positive=True, doc="of the wick that it feeds"
     )
     core_volume = Parameter("m^3", default=0, doc="inside a hollow wick, less any bayonet")
-    secondary_volume = Parameter("m^3", default=0, min=0, doc="bulk volume of a secondary wick")
+    secondary_volume = Parameter(
+        "m^3", default=0, min=0, plausible=(None, "10 L"), doc="bulk volume of a secondary wick"
+    )
     secondary_porosity = Parameter("1", default=0.7, min=0.05, max=0.98)
     depth = Parameter(
         "m",
         default="1 mm",
         min=0,
+        plausible=(None, "0.9 m"),
         doc="of liquid over the ports when full; with none, twin chambers have no one level",
     )
     gas = Parameter("mol", default=0, min=0, doc="non-condensable gas")

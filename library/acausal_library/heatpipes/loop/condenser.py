@@ -51,7 +51,7 @@ class Condenser(Pool):
 
     heat = HeatPort()
 
-    length = Parameter("m", positive=True)
+    length = Parameter("m", positive=True, plausible=(None, "50 m"))
     diameter = Parameter("m", positive=True, doc="bore")
     outer_diameter = Parameter("m", default=lambda self: 1.25 * self.diameter, positive=True)
     k_wall = Parameter("W/(m*K)", default=390, positive=True, doc="of the tube; by default copper")

@@ -107,7 +107,7 @@ class WaterPlateCooler(_Block):
     """
 
     coolant = Option("Water", doc="a Fluid, or its name")
-    V_flow = Input("m^3/s", default="2 L/min", positive=True)
+    V_flow = Input("m^3/s", default="2 L/min", positive=True, plausible=(None, "0.09 m^3/s"))
     diameter = Parameter("m", positive=True, doc="of the channel")
     length = Parameter("m", positive=True, doc="of the channel")
 

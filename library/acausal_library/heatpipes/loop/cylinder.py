@@ -29,7 +29,7 @@ class CylindricalEvaporator(Evaporator):
     """
 
     diameter = Parameter("m", positive=True, doc="outside the tube")
-    length = Parameter("m", positive=True, doc="that is heated")
+    length = Parameter("m", positive=True, plausible=(None, "2 m"), doc="that is heated")
     wall_thickness = Parameter("m", default=lambda self: self.diameter / 20, positive=True)
     k_wall = Parameter("W/(m*K)", default=16, positive=True)
     wick_diameter = Parameter(
@@ -38,9 +38,15 @@ class CylindricalEvaporator(Evaporator):
     core_diameter = Parameter(
         "m", default=lambda self: 0.4 * self.wick_diameter, positive=True, doc="the wick's bore"
     )
-    saddle_width = Parameter("m", default=0, min=0, doc="of its heated face; 0 if there is none")
+    saddle_width = Parameter(
+        "m", default=0, min=0, plausible=(None, "1 m"), doc="of its heated face; 0 if there is none"
+    )
     saddle_height = Parameter(
-        "m", default=lambda self: 1.25 * self.diameter, positive=True, doc="with the tube central"
+        "m",
+        default=lambda self: 1.25 * self.diameter,
+        positive=True,
+        plausible=(None, "0.2 m"),
+        doc="with the tube central",
     )
     k_saddle = Parameter("W/(m*K)", default=200, positive=True, doc="by default aluminium")
     h_saddle = Parameter("W/(m^2*K)", default=5e4, positive=True, doc="of its joint to the tube")
@@ -51,6 +57,7 @@ class CylindricalEvaporator(Evaporator):
             self.length * where(self.saddle_width > 0, self.saddle_width, math.pi * self.diameter)
         ),
         positive=True,
+        plausible=(None, "0.4 m^2"),
         doc="under the source",
     )
     R_wall = Parameter(
@@ -69,13 +76,17 @@ class CylindricalEvaporator(Evaporator):
     )
     k_casing = Parameter("W/(m*K)", default=lambda self: self.k_wall, positive=True)
     casing_perimeter = Parameter(
-        "m", default=lambda self: math.pi * self.wick_diameter, positive=True
+        "m",
+        default=lambda self: math.pi * self.wick_diameter,
+        positive=True,
+        plausible=(None, "2 m"),
     )
     casing_thickness = Parameter("m", default=lambda self: self.wall_thickness, positive=True)
     casing_length = Parameter(
         "m",
         default=lambda self: self.diameter / 2,
         positive=True,
+        plausible=(None, "0.5 m"),
         doc="from the heated length to the chamber",
     )
 

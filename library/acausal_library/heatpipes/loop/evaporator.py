@@ -32,7 +32,11 @@ class Evaporator(Casing):
     wall_thickness = Parameter("m", default="1 mm", positive=True, doc="under the grooves")
     k_wall = Parameter("W/(m*K)", default=390, positive=True, doc="of the wall and its fins")
     face_area = Parameter(
-        "m^2", default=lambda self: self.wick.heated_area, positive=True, doc="under the source"
+        "m^2",
+        default=lambda self: self.wick.heated_area,
+        positive=True,
+        plausible=(None, "0.4 m^2"),
+        doc="under the source",
     )
     R_wall = Parameter(
         "K/W",

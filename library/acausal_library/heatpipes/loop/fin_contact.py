@@ -30,11 +30,14 @@ class FinContact(Component):
 
     evaporation = Option(cooper, doc="f(state) -> W/(m² K), at no flow")
 
-    heated_area = Parameter("m^2", default=lambda self: self.area, positive=True)
+    heated_area = Parameter(
+        "m^2", default=lambda self: self.area, positive=True, plausible=(None, "0.4 m^2")
+    )
     fin_length = Parameter(
         "m",
         default=lambda self: self.groove_length,
         positive=True,
+        plausible=(None, "0.9 m"),
         doc="between cross grooves; for square pins, their width",
     )
     fin_height = Parameter(

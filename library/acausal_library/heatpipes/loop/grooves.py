@@ -18,7 +18,9 @@ class Grooves(Pool):
 
     groove_width = Parameter("m", default="1 mm", positive=True)
     groove_depth = Parameter("m", default=lambda self: self.groove_width, positive=True)
-    groove_length = Parameter("m", default=lambda self: sqrt(self.area), positive=True)
+    groove_length = Parameter(
+        "m", default=lambda self: sqrt(self.area), positive=True, plausible=(None, "2 m")
+    )
     fin_width = Parameter(
         "m", default=lambda self: self.groove_width, positive=True, doc="where it meets the wick"
     )

@@ -23,7 +23,7 @@ class LineCell(Pool):
     friction = Option(muller_steinhagen_heck, doc="two-phase friction, f(state) -> Pa/m")
     void = Option(zivi, doc="void fraction, f(x, liquid, vapour)")
 
-    length = Parameter("m", positive=True)
+    length = Parameter("m", positive=True, plausible=(None, "30 m"))
     diameter = Parameter("m", positive=True)
     area = Parameter("m^2", positive=True)
     rise = Input("m", default=0, doc="height of port_b above port_a")
@@ -79,11 +79,11 @@ class Line(FluidSystem):
     friction = Option(muller_steinhagen_heck, doc="two-phase friction, f(state) -> Pa/m")
     void = Option(zivi, doc="void fraction, f(x, liquid, vapour)")
 
-    length = Parameter("m", positive=True)
+    length = Parameter("m", positive=True, plausible=(None, "30 m"))
     diameter = Parameter("m", positive=True, doc="bore")
     outer_diameter = Parameter("m", default=lambda self: 1.2 * self.diameter, positive=True)
     k_wall = Parameter("W/(m*K)", default=16, positive=True, doc="of the tube; by default steel")
-    insulation = Parameter("m", default=0, min=0, doc="its thickness")
+    insulation = Parameter("m", default=0, min=0, plausible=(None, "0.2 m"), doc="its thickness")
     k_insulation = Parameter("W/(m*K)", default=0.04, positive=True, doc="by default foam")
     h_outer = Parameter(
         "W/(m^2*K)", default=10, min=0, doc="on the outermost surface; by default still air"

@@ -57,24 +57,39 @@ class LoopHeatPipe(System):
     )
     chamber_heat = Input("W", default=0, doc="heat given to the chamber; negative cools it")
     tilt = Input("rad", default=0, min=-1.571, max=1.571, doc="positive lifts the condenser")
-    elevation = Input("m", default=0, doc="of the condenser above the evaporator, at no tilt")
+    elevation = Input(
+        "m",
+        default=0,
+        plausible=(None, "15 m"),
+        doc="of the condenser above the evaporator, at no tilt",
+    )
     span = Parameter(
         "m",
         default=lambda self: self._shorter_line(),
         min=0,
+        plausible=(None, "30 m"),
         doc="from the evaporator to the condenser; by default the shorter line's length",
     )
     T_fill = Parameter("K", default=293.15, positive=True, doc="of the liquid_volume")
     liquid_volume = Parameter(
-        "m^3", default=lambda self: self._usual_liquid(), positive=True, doc="that sets the charge"
+        "m^3",
+        default=lambda self: self._usual_liquid(),
+        positive=True,
+        plausible=(None, "10 L"),
+        doc="that sets the charge",
     )
     charge = Parameter(
         "kg",
         default=lambda self: self.liquid_volume * self.fluid.rho_l(self.fluid.p_sat(self.T_fill)),
         positive=True,
+        plausible=(None, "5 kg"),
     )
     dead_volume = Parameter(
-        "m^3", default=0, min=0, doc="of fill tubes and gauges, which stay full of cold liquid"
+        "m^3",
+        default=0,
+        min=0,
+        plausible=(None, "10 L"),
+        doc="of fill tubes and gauges, which stay full of cold liquid",
     )
     C_block = Parameter("J/K", default=50, positive=True, doc="heat capacity of the source")
     R_contact = Parameter(

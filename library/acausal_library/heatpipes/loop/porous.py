@@ -16,7 +16,9 @@ class PorousBody(Component):
     keeps liquid there, up to the chamber's level, and that liquid's film adds to the resistance.
     """
 
-    area = Parameter("m^2", positive=True, doc="that the liquid crosses")
+    area = Parameter(
+        "m^2", positive=True, plausible=(None, "0.4 m^2"), doc="that the liquid crosses"
+    )
     thickness = Parameter("m", default="4 mm", positive=True, doc="along the liquid's path")
     pore_radius = Parameter("m", default="2 um", positive=True, max="1 mm", doc="the largest")
     porosity = Parameter("1", default=0.6, min=0.05, max=0.98)
@@ -24,6 +26,7 @@ class PorousBody(Component):
         "m^2",
         default=lambda self: self.porosity * self.pore_radius**2 / 40,
         positive=True,
+        plausible=(None, "1e-7 m^2"),
         doc="by default that of tortuous pores of half the largest radius",
     )
     k_solid = Parameter("W/(m*K)", default=16, positive=True, doc="of the wick's material")
@@ -31,7 +34,10 @@ class PorousBody(Component):
         "W/(m*K)", default=0, min=0, doc="of the soaked wick; 0 derives it from k_solid"
     )
     pore_volume = Parameter(
-        "m^3", default=lambda self: self.porosity * self.area * self.thickness, positive=True
+        "m^3",
+        default=lambda self: self.porosity * self.area * self.thickness,
+        positive=True,
+        plausible=(None, "10 L"),
     )
     core_gap = Parameter("m", default=0, min=0, doc="between a bayonet and the wick; 0 if none")
     chamber_level = Input("1", default=1, doc="the chamber's level: an empty one stops the seepage")

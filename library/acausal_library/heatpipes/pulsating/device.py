@@ -43,11 +43,13 @@ class Capillary(FluidComponent):
     """A tube that is bent to and fro, and the liquid in it."""
 
     shape = Option("round", doc="round or square")
-    bore = Parameter("m", positive=True, doc="hydraulic diameter")
+    bore = Parameter("m", positive=True, plausible=(None, "20 mm"), doc="hydraulic diameter")
     aspect = Parameter("1", default=1, positive=True, max=1, doc="of a rectangular channel")
-    L_evaporator = Parameter("m", positive=True, doc="heated length of one pass")
-    L_adiabatic = Parameter("m", min=0)
-    L_condenser = Parameter("m", positive=True)
+    L_evaporator = Parameter(
+        "m", positive=True, plausible=(None, "4 m"), doc="heated length of one pass"
+    )
+    L_adiabatic = Parameter("m", min=0, plausible=(None, "9 m"))
+    L_condenser = Parameter("m", positive=True, plausible=(None, "4 m"))
     tilt = Input("rad", default=math.pi / 2, doc="90° is heated from below, and 0 is level")
     T_start = Input("K", default=293.15, positive=True, doc="temperature at rest")
     T_reference = Parameter(
@@ -85,8 +87,10 @@ class Device(Capillary):
     evaporator = HeatPort()
     condenser = HeatPort()
 
-    wall = Parameter("m", positive=True, doc="wall thickness")
-    width = Parameter("m", default=0, min=0, doc="of a flat plate; 0 for a tube")
+    wall = Parameter("m", positive=True, plausible=(None, "20 mm"), doc="wall thickness")
+    width = Parameter(
+        "m", default=0, min=0, plausible=(None, "0.4 m"), doc="of a flat plate; 0 for a tube"
+    )
     thickness = Parameter("m", default=0, min=0, doc="of a flat plate")
     k_wall = Parameter("W/(m*K)", positive=True, doc="the casing's conductivity")
     c_wall = Parameter("J/(m^3*K)", positive=True, doc="the casing's heat capacity")
