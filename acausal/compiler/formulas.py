@@ -77,7 +77,8 @@ class Formulas:
         self._circuits, self._wiring = circuits, wiring
         self._shared: dict[tuple[Circuit, str], list[int]] = {}
         self._requests: dict[tuple[Circuit, str, str], int] = {}
-        self._functions: dict[Any, casadi.Function] = {}
+        self.functions: dict[Any, casadi.Function] = {}
+        """The rules' functions, by the `fingerprint` of their expressions."""
         self._given: dict[tuple[Expr, str], Rule | None] = {}
         self._hidden_constants: dict[float, int] = {}
         self._units = UnitCheck()
@@ -201,11 +202,11 @@ class Formulas:
 
     def _function(self, value: Expr, read: list[Expr], context: str) -> casadi.Function:
         key = fingerprint([value])
-        if key not in self._functions:
+        if key not in self.functions:
             lower = Lowering(leaves([value]), context)
             result = casadi.cse(lower(value))
-            self._functions[key] = casadi.Function("rule", [lower(leaf) for leaf in read], [result])
-        return self._functions[key]
+            self.functions[key] = casadi.Function("rule", [lower(leaf) for leaf in read], [result])
+        return self.functions[key]
 
     def finish(self) -> None:
         """Answer the requests for circuit values, now that all shares are known."""

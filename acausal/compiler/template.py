@@ -80,6 +80,8 @@ class Template:
     mixed: int = 0
     """How many leading slots hold a junction's mixed stream values."""
     variants: dict[Any, Any] = field(default_factory=dict)
+    form: tuple[Any, ...] = ()
+    """The `fingerprint` of its statements. Wiring has none."""
 
 
 @functools.lru_cache(maxsize=256)
@@ -99,7 +101,7 @@ def template_of(statements: Statements) -> Template:
     """The template for some statements. It is cached by their content, so never stale."""
     key = (fingerprint(statements.roots), statements.outline())
     template = _cache.pop(key, None) or _Builder(statements).template()
-    _cache[key] = template
+    _cache[key], template.form = template, key[0]
     if len(_cache) > _MOST_CACHED:
         _cache.pop(next(iter(_cache)), None)
     return template
