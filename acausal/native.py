@@ -191,5 +191,12 @@ def _stop_builds() -> None:
         twin._finish()
 
 
+def _forget_builds() -> None:
+    """A forked copy has neither the builds nor the thread that may hold the lock."""
+    global _lock
+    _lock = threading.RLock()
+    _running.clear()
+
+
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_running.clear)
+    os.register_at_fork(after_in_child=_forget_builds)

@@ -21,14 +21,23 @@ def cache_folder(kind: str) -> Path:
     return Path(root) / kind
 
 
+def require_writable(target: Path) -> None:
+    """Raise OSError for what may not be replaced. A rename alone would ignore the file's mode."""
+    if not target.exists():
+        return
+    if not target.is_file():
+        raise OSError(0, "it is not a regular file")
+    if not os.access(target, os.W_OK) or not target.stat().st_mode & 0o222:
+        raise OSError(0, "it is write-protected")
+
+
 @contextmanager
 def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which replaces `path` on success."""
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.stem}.{secrets.token_hex(6)}{target.suffix}")
     try:
-        if target.exists() and not target.is_file():
-            raise OSError(0, "it is not a regular file")
+        require_writable(target)
         target.parent.mkdir(parents=True, exist_ok=True)
         yield draft
         os.replace(draft, target)

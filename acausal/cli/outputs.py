@@ -13,7 +13,7 @@ from typing import Any
 
 from acausal.cli.terminal import json_text, tell
 from acausal.errors import ModelError
-from acausal.storage import write_text
+from acausal.storage import require_writable, write_text
 from acausal.views.canvas import PICTURES
 from acausal.views.page import PAGES
 
@@ -83,8 +83,7 @@ def _obstacle(path: Path) -> str:
 
     target = Path(os.path.realpath(path))
     try:
-        if target.exists() and not target.is_file():
-            return "it is not a regular file"
+        require_writable(target)
         folder = next(parent for parent in target.parents if parent.exists())
         if not folder.is_dir():
             return f"{folder} is not a folder"

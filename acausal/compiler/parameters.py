@@ -22,7 +22,8 @@ class Parameters:
 
     def __init__(self, flat: Flat, formulas: Formulas, driven: Mapping[int, Any]) -> None:
         self.flat = flat
-        self.rules = formulas.rules
+        self.rules, self.functions = formulas.rules, formulas.functions
+        self.constants, self.starts = formulas.constants, formulas.starts
         kinds = np.array(flat.kinds)
         self.quantities = np.flatnonzero(kinds != Kind.VARIABLE)
         self.position = np.full(len(kinds), -1)
@@ -43,7 +44,6 @@ class Parameters:
             if q not in self.rules
         ]
         self._refuse_unset([q for q in self._unset if flat.kinds[q] != Kind.INPUT])
-        self._starts = set(formulas.starts.values())
         starting = self.behind_starts()
         self.late_inputs = [q for q in driven if q in starting and q not in self.rules]
         """Inputs that follow a variable, and on whose first values some start values depend."""
@@ -69,7 +69,7 @@ class Parameters:
 
     def behind_starts(self) -> set[int]:
         """The quantities that some start value follows."""
-        needed = set(self._starts)
+        needed = set(self.starts.values())
         for quantity in reversed(self.order):
             if quantity in needed:
                 needed.update(self.rules[quantity].arguments)

@@ -79,6 +79,11 @@ class Primitive:
         self.checks_units = True
         self._derivatives: dict[int, Primitive] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        # CasADi's objects cannot be pickled, and are made again on demand.
+        kept = {key: value for key, value in vars(self).items() if key not in ("node", "function")}
+        return kept | {"_derivatives": {}}
+
     @functools.cached_property
     def node(self) -> Any:
         return type(self.name, (Call,), {"primitive": self, "_imp_": staticmethod(self)})

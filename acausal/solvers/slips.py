@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from acausal.compiler.program import Program
+from acausal.language.component import options_in
 from acausal.language.declarations import Declaration, Sourced
 from acausal.language.plausible import (
     COLDEST,
@@ -93,7 +94,7 @@ class Slips:
         """In a model of a cryogen, 77 does mean kelvin."""
         from acausal.fluids.fluid import Fluid
 
-        held = {v for c in self._flat.components for v in vars(c).values() if isinstance(v, Fluid)}
+        held = options_in(self._flat.components, Fluid)
         return min((f.T_min for f in held if f.T_min < COLDEST), default=float("inf"))
 
 

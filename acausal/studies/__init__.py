@@ -10,6 +10,7 @@ _HOMES = {
     "export_fmu": "fmu",
     "fit": "fitting",
     "load_inputs": "records",
+    "load_sweep": "sweeping",
     "load_values": "value_files",
     "optimize": "optimization",
     "plot_sweep": "sweeping",
@@ -24,6 +25,7 @@ __all__ = [
     "export_fmu",
     "fit",
     "load_inputs",
+    "load_sweep",
     "load_values",
     "optimize",
     "plot_sweep",
@@ -39,7 +41,7 @@ if TYPE_CHECKING:
     from acausal.studies.fmu import export_fmu
     from acausal.studies.optimization import optimize
     from acausal.studies.records import load_inputs
-    from acausal.studies.sweeping import plot_sweep, sweep
+    from acausal.studies.sweeping import load_sweep, plot_sweep, sweep
     from acausal.studies.value_files import load_values, save_values
 
 

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 import types
 from pathlib import Path
@@ -13,11 +14,27 @@ import numpy as np
 import pandas
 import pytest
 
-from acausal import Assert, Eq, Model, ModelError, ModelWarning, Parameter, System, Variable
-from acausal.studies import plot_sweep, sweep
+from acausal import (
+    Air,
+    Assert,
+    Eq,
+    Fluid,
+    Model,
+    ModelError,
+    ModelWarning,
+    Parameter,
+    System,
+    Variable,
+    native,
+)
+from acausal.compiler.kernel import Kernel
+from acausal.math import constant, lookup, maximum, minimum
+from acausal.studies import load_sweep, plot_sweep, sweep
 from acausal.studies.sweeping import cluster, processes, shipping
+from acausal.studies.sweeping.identity import identity_of
 from acausal.studies.sweeping.journal import Journal
-from acausal.studies.sweeping.solver import Job, Solver
+from acausal.studies.sweeping.solver import Job, Row, Solver
+from acausal_library.fluid import FlowBoundary, Pipe, PressureBoundary
 from acausal_library.rigs.backplane import backplane
 
 USERS_FILE = """
@@ -201,6 +218,152 @@ def test_a_torn_journal_resumes(tmp_path, solved):
     assert [values["x"] for values, _ in solved] == [2, 3]
 
 
+def test_a_journal_of_format_1_resumes_if_its_results_come_again(tmp_path, solved):
+    frozen = (Path(__file__).parent / "data" / "journal_1.jsonl").read_bytes()
+    journal, first_case = tmp_path / "journal", b"".join(frozen.splitlines(keepends=True)[:2])
+    journal.write_bytes(first_case)
+    with pytest.raises(ModelError, match="case 0 had y = 4, and now has 4.004"):
+        sweep(lambda: power(factor=1.001), {"x": [2, 500]}, journal=journal)
+    assert journal.read_bytes() == first_case
+    frame = sweep(power, {"x": [2, 500]}, journal=journal)
+    assert frame["y"][0] == 4 and "burns out" in frame["error"][1]
+    assert journal.read_bytes().startswith(first_case)
+    pandas.testing.assert_frame_equal(load_sweep(journal), frame)
+
+
+def test_after_an_upgrade_a_sample_vouches_for_a_journal(tmp_path, solved, monkeypatch):
+    def rewritten(most):
+        system = System("power")
+        x, y = system.add("x", Parameter("1", default=1)), system.add("y", Variable("1"))
+        system.equation(Eq(y, x * minimum(x, most)))
+        return system
+
+    arguments = {"cases": {"x": range(102)}, "journal": tmp_path / "journal", "workers": 1}
+    sweep(power, **arguments)
+    with pytest.raises(ModelError, match="another model"):
+        sweep(rewritten(200), **arguments)
+    monkeypatch.setattr("acausal.studies.sweeping.run.software_digest", lambda model: "later")
+    with pytest.raises(ModelError, match="case 99 had y = 9801"):
+        sweep(rewritten(98), **arguments)
+    del solved[:]
+    frame = sweep(rewritten(200), **arguments)
+    assert frame["y"].tolist() == pytest.approx(np.arange(102) ** 2) and len(solved) < 35
+
+
+def test_a_journal_opens_with_no_model(bench, tmp_path):
+    cases = [{"case": name, "heater.Q": load} for name, load in [("low", 10), ("high", 90)]]
+    frame = sweep(bench, cases, ["block.T"], journal=(journal := tmp_path / "journal"))
+    with journal.open("a") as stream:
+        stream.write('damaged\n{"case": 0, "giv')
+    with pytest.warns(ModelWarning, match=r"cannot be read \(1\)"):
+        loaded = load_sweep(journal)
+    pandas.testing.assert_frame_equal(loaded, frame)
+    assert loaded.attrs == frame.attrs
+    with pytest.raises(ModelError, match="absent cannot be read"):
+        load_sweep(tmp_path / "absent")
+
+
+def declared(gain=2.0, top=5.0, tied=lambda a: 2 * a, least=0, fluid="R134a", start=1):
+    system = System("declared")
+    a = system.add("a", Parameter("1", default=1, min=least))
+    b, y = system.add("b", Parameter("1", default=tied(a))), system.add("y", Variable(start=start))
+    system.equation(Eq(y, gain * lookup(b, [0, 2, 9], [0, 1, top])))
+    system.equation(Eq(system.add("mu", Variable()), Fluid(fluid).mu_l(a * constant("4 bar"))))
+    return identity_of(system.compile())
+
+
+def test_a_model_whose_values_call_functions_can_be_sent():
+    system = System("tube")
+    T = system.add("T", Parameter("K", default=290))
+    fluid = Fluid("R134a")
+    p = maximum(fluid.p_sat(T) * lookup(T, [280, 300], [1, 2]), constant("1 bar"))
+    system.add("drain", PressureBoundary(fluid=fluid, p=p * Air().rho(T, 0.01) / Air().rho(T, 0)))
+    model = system.compile()
+    copy = shipping.unpack(shipping.pack(Job(model, [{}], None, None, True))).model(0)
+    assert copy.steady()["drain.p"] == model.steady()["drain.p"]
+
+
+def test_a_model_is_identified_by_what_was_declared():
+    usual = declared()
+    assert usual.matches(declared(gain=2 + 1e-11))
+    changes = [{"gain": 2.00001}, {"top": 6}, {"tied": lambda a: a + 1}, {"least": 0.5}]
+    changes += [{"start": 2}, {"fluid": Fluid("R134a", mu_liquid=2e-4)}]
+    assert [usual.matches(declared(**change)) for change in changes] == [False] * 6
+
+
+def test_workers_with_a_fit_of_their_own_accept_a_fluid_model(tmp_path, monkeypatch):
+    system = System("tube")
+    feed = system.add("feed", FlowBoundary(fluid="R134a", m_flow=0.01, T=290))
+    pipe = system.add("pipe", Pipe(fluid="R134a", length=1, diameter=0.01, cells=1))
+    system.chain(feed.port, pipe, system.add("drain", PressureBoundary(fluid="R134a", p=9e5)).port)
+    arguments = system.compile(), {"feed.m_flow": [0.01, 0.02, 0.03]}, ["pipe.dp"]
+    here = sweep(*arguments, workers=1)
+    monkeypatch.setattr(processes, "START_METHOD", "spawn")
+    monkeypatch.setattr(processes._Pool, "_count", property(lambda _: 1, lambda *_: None), False)
+    monkeypatch.setenv("ACAUSAL_CACHE", str(tmp_path))
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    assert sweep(*arguments, workers=2)["pipe.dp"].tolist() == pytest.approx(list(here["pipe.dp"]))
+    assert list(tmp_path.glob("fluids/*"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_a_forked_worker_is_not_held_by_another_threads_locks(monkeypatch):
+    locks = [native._lock, getattr(vars(Kernel)["pattern"], "lock", threading.Lock())]
+    held, done, solve = threading.Event(), threading.Event(), Solver.solve
+
+    def hold():
+        with locks[0], locks[1]:
+            held.set()
+            done.wait(60)
+
+    def solve_if_free(solver, case):
+        if case.number == 0:
+            row = solve(solver, case)
+            threading.Thread(target=hold).start()
+            held.wait()
+            return row
+        now = [native._lock, getattr(vars(Kernel)["pattern"], "lock", threading.Lock())]
+        return Row(case.number, {"y": sum(lock.acquire(blocking=False) for lock in now)})
+
+    monkeypatch.setattr(Solver, "solve", solve_if_free)
+    try:
+        assert sweep(power, {"x": range(3)}, workers=2)["y"].tolist() == [0, 2, 2]
+    finally:
+        done.set()
+
+
+def test_a_thread_that_is_compiling_is_seen():
+    inside, done = threading.Event(), threading.Event()
+
+    class Slow(System):
+        def equations(self):
+            inside.set()
+            done.wait(60)
+            yield Eq(self.y, 1)
+
+    system = Slow(name="slow")
+    system.add("y", Variable())
+    (thread := threading.Thread(target=system.compile)).start()
+    inside.wait(60)
+    is_seen = processes._others_are_busy()
+    done.set()
+    thread.join()
+    assert is_seen and not processes._others_are_busy()
+
+
+def test_a_name_with_an_underscore_is_in_the_legend():
+    system = power()
+    system.add("_z", Parameter("1", default=0))
+    figure = plot_sweep(sweep(system, {"_z": [1, 2], "x": [1, 2, 3]}, ["y"]))
+    assert [text.get_text() for text in figure.axes[0].get_legend().texts] == ["_z = 1", "_z = 2"]
+
+
+def test_a_unit_in_a_columns_name_sets_its_quantity(bench, tmp_path):
+    (tmp_path / "cases.csv").write_text("heater.Q_kW\n0.5\n")
+    for cases in tmp_path / "cases.csv", [{"heater.Q_kW": 0.5}]:
+        assert sweep(bench, cases, ["block.T"])["heater.Q"].tolist() == [500]
+
+
 def test_a_journal_of_format_1_still_opens(tmp_path):
     frozen = (Path(__file__).parent / "data" / "journal_1.jsonl").read_bytes()
     (tmp_path / "journal").write_bytes(frozen)
@@ -229,7 +392,11 @@ def test_another_sweeps_journal_is_left_alone(tmp_path, change, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("x,y\n1,2", "not a sweep's"), ('{"kind": "acausal sweep journal", "format": 2}', "Upgrade")],
+    [
+        ("x,y\n1,2", "not a sweep's"),
+        ('{"kind": "acausal sweep journal", "format": 2}', "Upgrade"),
+        ('{"kind": "acausal sweep journal", "format": 3, "model": []}', "Upgrade"),
+    ],
 )
 def test_other_files_are_left_alone(tmp_path, text, message):
     (tmp_path / "file").write_text(text)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import multiprocessing
 import os
 import signal
 import sys
 import threading
 import time
+import traceback
 import types
 import warnings
 from collections import deque
@@ -18,6 +20,7 @@ from typing import Any
 
 from acausal import native
 from acausal.errors import ModelError
+from acausal.solvers import callbacks
 from acausal.studies.sweeping.cases import Case
 from acausal.studies.sweeping.shipping import pack, unpack
 from acausal.studies.sweeping.solver import Row, Solver, reason
@@ -29,6 +32,7 @@ Keep = Callable[[Row, bool], None]
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _SECONDS_WORTH_WORKERS = {"fork": 0.4, "spawn": 10.0}
 _LARGEST_SHARE = 256
+_UNSAFE_TO_FORK = {"acausal", "casadi", "sympy", "CoolProp", "pint", "importlib"}
 
 
 def cores() -> int:
@@ -52,18 +56,41 @@ def solve_here(solver: Solver, cases: Sequence[Case], keep: Keep, workers: int |
         pace = (now - before) / 10 if first else (pace + now - before) / 2
         if min(count, len(pending)) > 1 and min(10 * (now - began), pace * len(pending)) >= worth:
             try:
-                cargo = solver if START_METHOD == "fork" else pack(solver.job)
+                pool = _Pool(solver, pending, keep, min(count, len(pending)))
             except ModelError:
                 if workers:
                     raise
                 count = 1
             else:
-                _Pool(cargo, pending, keep, min(count, len(pending))).run()
+                pool.run()
+
+
+def _others_are_busy() -> bool:
+    """Whether another thread is in the midst of work that a forked copy could never finish."""
+    for thread, innermost in sys._current_frames().items():
+        frames = traceback.walk_stack(innermost) if thread != threading.get_ident() else ()
+        packages = (str(frame.f_globals.get("__name__")).partition(".")[0] for frame, _ in frames)
+        if not _UNSAFE_TO_FORK.isdisjoint(packages):
+            return True
+    return False
+
+
+def _renew_locks() -> None:
+    """A lock that another thread held at the fork stays held. Before Python 3.12, all instances
+    of a class share one for each cached property."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("acausal"):
+            classes = [each for each in vars(module).values() if isinstance(each, type)]
+            for member in (member for each in classes for member in vars(each).values()):
+                if isinstance(member, functools.cached_property) and hasattr(member, "lock"):
+                    member.lock = threading.RLock()
+    callbacks._Sieve.lock = threading.Lock()
 
 
 def _work(cargo: Solver | bytes, pipe: Any, inherited: Sequence[Any]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    _renew_locks()
     # Once only the parent holds its ends of the pipes, a worker notices when it is killed.
     for other in inherited:
         other.close()
@@ -94,10 +121,10 @@ def _end_with_parent() -> None:
 
 
 @contextlib.contextmanager
-def _script_hidden() -> Iterator[None]:
+def _script_hidden(method: str) -> Iterator[None]:
     """A spawned process would run the user's script again, if it could see it."""
     script = sys.modules["__main__"]
-    if START_METHOD == "spawn":
+    if method == "spawn":
         sys.modules["__main__"] = types.ModuleType("__main__")
     try:
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -109,8 +136,9 @@ def _script_hidden() -> Iterator[None]:
 class _Pool:
     """Each worker takes a run of neighbouring cases, and sends back every row as it ends."""
 
-    def __init__(self, cargo: Solver | bytes, pending: deque[Case], keep: Keep, count: int) -> None:
-        self._cargo, self._pending, self._keep, self._count = cargo, pending, keep, count
+    def __init__(self, solver: Solver, pending: deque[Case], keep: Keep, count: int) -> None:
+        self._solver, self._pending, self._keep, self._count = solver, pending, keep, count
+        self._packed = None if START_METHOD == "fork" else pack(solver.job)
         self._processes: dict[Any, Any] = {}
         self._shares: dict[Any, deque[Case]] = {}
         self._suspects: set[int] = set()
@@ -129,11 +157,16 @@ class _Pool:
             self._stop()
 
     def _start(self) -> None:
-        context: Any = multiprocessing.get_context(START_METHOD)
+        if self._packed is None and _others_are_busy():
+            with contextlib.suppress(ModelError):  # a model that cannot be sent is still forked
+                self._packed = pack(self._solver.job)
+        method = "fork" if self._packed is None else "spawn"
+        context: Any = multiprocessing.get_context(method)
         ours, theirs = context.Pipe()
-        inherited = [ours, *self._processes] if START_METHOD == "fork" else []
-        process = context.Process(target=_work, args=(self._cargo, theirs, inherited), daemon=True)
-        with _script_hidden():
+        inherited = [ours, *self._processes] if method == "fork" else []
+        arguments = self._packed or self._solver, theirs, inherited
+        process = context.Process(target=_work, args=arguments, daemon=True)
+        with _script_hidden(method):
             process.start()
         theirs.close()
         self._processes[ours], self._shares[ours] = process, deque()

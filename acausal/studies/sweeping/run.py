@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-import hashlib
+import functools
 import inspect
 import os
 import re
@@ -21,9 +21,9 @@ from acausal.language.units import to_si
 from acausal.model import Model
 from acausal.solvers.settings import settable
 from acausal.studies.records import without
-from acausal.studies.sweeping import cluster, processes
+from acausal.studies.sweeping import cluster, processes, vouching
 from acausal.studies.sweeping.cases import Cases, option_text, si_value
-from acausal.studies.sweeping.identity import model_digest
+from acausal.studies.sweeping.identity import Identity, digest, identity_of, software_digest
 from acausal.studies.sweeping.journal import Journal
 from acausal.studies.sweeping.solver import Job, Row, Solver
 
@@ -77,7 +77,8 @@ def sweep(
             client = stack.enter_context(cluster.connected(client))
         book = None
         if journal is not None:
-            book = Journal(journal, _identity(solver, plan, reference), plan.count)
+            vouch = functools.partial(_vouch, solver, plan)
+            book = Journal(journal, _header(solver, plan, reference), plan.count, vouch)
             rows = stack.enter_context(contextlib.closing(book)).rows
         show = stack.enter_context(_progress(reference.name, plan.count, len(rows), progress))
         pending = {case.number: case for case in plan.in_order(rows)}
@@ -85,7 +86,9 @@ def sweep(
 
         def keep(row: Row, lasting: bool) -> None:
             if book and lasting:
-                book.add(row, shown[pending[row.number].variant] | pending[row.number].values)
+                case = pending[row.number]
+                labels = {name: str(plan.column(name)[row.number]) for name in plan.labels}
+                book.add(row, labels | shown[case.variant] | case.values)
             rows[row.number] = row
             show(len(rows))
 
@@ -138,17 +141,25 @@ def _settle(solver: Solver, model: Model, plan: Cases, values: Mapping[str, Any]
         )
 
 
-def _identity(solver: Solver, plan: Cases, reference: Model) -> dict[str, Any]:
-    def digest(*parts: Any) -> str:
-        return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+def _vouch(solver: Solver, plan: Cases, rows: dict[int, Row]) -> str:
+    cases = plan.in_order(())
+    if difference := vouching.disagreement(solver, cases, rows):
+        return difference
+    if not vouching.failures_stand(solver, cases, rows):
+        for number in [number for number, row in rows.items() if row.error]:
+            del rows[number]
+    return ""
 
+
+def _header(solver: Solver, plan: Cases, reference: Model) -> dict[str, Any]:
     job, models = solver.job, []
     for variant in range(len(job.variants)):
         try:
             model = solver.model(variant)
-            models.append(model_digest(model, [*job.values, *plan.values], solver.outputs(model)))
         except Exception:  # its cases will be rows with the reason
-            models.append("")
+            models.append(Identity("", 0.0))
+        else:
+            models.append(identity_of(model))
     columns = {name: column.tolist() for name, column in plan.values.items()}
     options = [sorted((n, str(option_text(v))) for n, v in each.items()) for each in plan.variants]
     return {
@@ -157,7 +168,11 @@ def _identity(solver: Solver, plan: Cases, reference: Model) -> dict[str, Any]:
         "cases": digest(sorted(columns.items()), options, plan.variant_of.tolist()),
         "outputs": digest(sorted(solver.outputs(reference))),
         "settings": digest(sorted(job.values.items()), job.duration, job.warm),
-        "model": digest(models),
+        "model": models,
+        "software": software_digest(reference),
+        "swept": plan.names,
+        "labels": plan.labels,
+        "units": {n: _unit(reference, n) for n in [*plan.values, *solver.outputs(reference)]},
     }
 
 

@@ -14,15 +14,22 @@ from typing import Any
 import sympy
 
 from acausal.errors import ModelError, import_extra
-from acausal.language import operators
+from acausal.fluids.fluid import Fluid
+from acausal.language import functions, operators
+from acausal.language.component import Component, options_in
 from acausal.language.declarations import ModelSymbol, Option
+from acausal.language.primitive import Call, Primitive
 from acausal.model import Model
-from acausal.studies.sweeping.identity import model_digest
+from acausal.studies.sweeping.identity import identity_of
 from acausal.studies.sweeping.solver import Job, Solver, reason
 
 _FACTORY = "Pass the function that builds the system, instead of the model."
 # The compiler knows these by identity, which a copy would lose.
-_SINGLETONS = {n: item for n, item in vars(operators).items() if isinstance(item, sympy.Symbol)}
+_SINGLETONS = {
+    name: item
+    for name, item in (vars(operators) | vars(functions)).items()
+    if isinstance(item, sympy.Symbol | Primitive)
+}
 _SINGLETONS["required"] = Option.REQUIRED
 
 
@@ -36,6 +43,22 @@ def _symbol(name: str, dummy_index: int) -> ModelSymbol:
 
 def _give_slots(symbol: ModelSymbol, slots: tuple[Any, ...]) -> None:
     symbol.owner, symbol.index, symbol.declaration = slots
+
+
+def _fluid_function(fluid: Fluid, name: str) -> Primitive:
+    return fluid._properties[name]
+
+
+def _fluid_functions(source: Any) -> dict[Primitive, tuple[Fluid, str]]:
+    """A worker makes these from its own fit, so only the fluid and the name travel."""
+    parts = [source] if isinstance(source, Component) else []
+    for part in parts:
+        parts += part._contents.children.values()
+    return {
+        function: (fluid, name)
+        for fluid in options_in(parts, Fluid)
+        for name, function in fluid._properties._built.items()
+    }
 
 
 def _is_loose(name: str, module: ModuleType | None) -> bool:
@@ -62,21 +85,26 @@ def pack(job: Job) -> bytes:
                 return _symbol, (item.name, item.dummy_index), slots, None, None, _give_slots
             if isinstance(item, sympy.Function):
                 return _applied, (type(item), item.args)
+            if isinstance(item, type) and issubclass(item, Call) and item is not Call:
+                return getattr, (item.primitive, "node")
+            if isinstance(item, Primitive) and item in of_fluids:
+                return _fluid_function, of_fluids[item]
             return super().reducer_override(item)
 
-    digest = None
+    identity = None
     if isinstance(job.source, Model):
-        digest = model_digest(job.source)
+        identity = identity_of(job.source)
         job = dataclasses.replace(job, source=job.source._program.flat.components[0])
+    of_fluids = _fluid_functions(job.source)
     registered = cloudpickle.list_registry_pickle_by_value()
     loose = [m for n, m in list(sys.modules.items()) if n not in registered and _is_loose(n, m)]
     stream = io.BytesIO()
     try:
         for module in loose:
             cloudpickle.register_pickle_by_value(module)
-        Pickler(stream).dump((job, digest))
+        Pickler(stream).dump((job, identity))
     except Exception as error:  # objects refuse pickling with errors of many kinds
-        cure = _FACTORY if digest else "Let the factory build all that it needs itself."
+        cure = _FACTORY if identity else "Let the factory build all that it needs itself."
         raise ModelError(f"The model cannot be sent to workers ({reason(error)}). {cure}") from None
     finally:
         for module in loose:
@@ -90,9 +118,9 @@ def _applied(function: Any, arguments: tuple[Any, ...]) -> Any:
 
 
 def unpack(payload: bytes) -> Solver:
-    job, digest = pickle.loads(payload)
+    job, identity = pickle.loads(payload)
     solver = Solver(job)
-    if digest is not None and model_digest(solver.model(0)) != digest:
+    if identity is not None and not identity.matches(identity_of(solver.model(0))):
         raise ModelError(
             "A worker compiled another model than yours: the system was changed after it was "
             f"compiled, or the worker has other versions of its libraries. {_FACTORY}"
