@@ -2,7 +2,7 @@
 
 A library is cached under the hash of the function that it computes, of the generator and of the
 processor's instruction sets, so it cannot go stale. It is built without contraction or builtins,
-and so gives the same bits as CasADi's interpreter.
+and so gives the same bits as CasADi's interpreter, where the two share their math library.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ import os
 import platform
 import shutil
 import subprocess
+import sys
 import tempfile
 import threading
 import weakref
@@ -24,6 +25,7 @@ from typing import Any
 
 import casadi
 
+from acausal import toolchain
 from acausal.errors import ModelError
 from acausal.simd import source, targets
 from acausal.storage import atomic_path, cache_folder
@@ -31,22 +33,52 @@ from acausal.storage import atomic_path, cache_folder
 _FLAGS = ("-fPIC", "-shared", "-ffp-contract=off", "-fno-builtin", "-fno-math-errno", "-w")
 _MOST_OPERATIONS = 200_000
 _MOST_SECONDS = 120
+# With its C runtime, zig would spend minutes on compiling that for each instruction set.
+_WINDOWS_LINKING = (
+    *("-nostdlib", "-rtlib=compiler-rt", "-fno-stack-protector"),
+    "-lapi-ms-win-crt-math-l1-1-0",
+)
+_SUFFIX, _LINKING = (".dll", _WINDOWS_LINKING) if sys.platform == "win32" else (".so", ("-lm",))
 _known: weakref.WeakSet[Native] = weakref.WeakSet()
 _running: set[Native] = set()
 _lock = threading.RLock()
 
 
 @functools.cache
-def _find_compiler() -> str | None:
-    return next(filter(None, map(shutil.which, ("cc", "gcc", "clang"))), None)
+def _find_compiler() -> list[str] | None:
+    """On macOS cc may be a stub, and on Windows gcc misaligns vectors, so there zig comes first."""
+    if (own := toolchain.system_compiler()) and sys.platform == "linux":
+        return own
+    if zig := toolchain.zig():
+        # It would build for this very processor, which the cache's key does not name.
+        return [*zig, "-mcpu=baseline"]
+    return None if sys.platform == "win32" else own
 
 
 def _enabled() -> bool:
-    return os.environ.get("ACAUSAL_NATIVE") != "0" and os.name == "posix"
+    return os.environ.get("ACAUSAL_NATIVE") != "0"
 
 
 def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:24]
+
+
+def _cached(folder: Path, afresh: bool) -> dict[str, list[Path]]:
+    """A folder's libraries by their key. It is listed again only when it has changed."""
+    try:
+        if afresh:
+            _listing.cache_clear()
+        return _listing(folder, folder.stat().st_mtime_ns)
+    except OSError:
+        return {}
+
+
+@functools.lru_cache(maxsize=1)
+def _listing(folder: Path, changed: int) -> dict[str, list[Path]]:
+    found: dict[str, list[Path]] = {}
+    for name in os.listdir(folder):
+        found.setdefault(name.partition("-")[0], []).append(folder / name)
+    return found
 
 
 class Native:
@@ -64,9 +96,9 @@ class Native:
         self._process: subprocess.Popen[bytes] | None = None
         if not self.settled:
             self._untried = [targets.SCALAR] if single else targets.available(function)
-            build = casadi.__version__, platform.machine(), _FLAGS, self._untried
+            build = casadi.__version__, sys.platform, platform.machine(), _FLAGS, self._untried
             self._key = _digest(repr((function.serialize(), source.identity(), build)).encode())
-            self._load()
+            self._load(afresh=False)
             _known.add(self)
 
     @property
@@ -88,13 +120,8 @@ class Native:
         results = casadi.horzcat(whole(first), self.mapped(rest)(last))
         return casadi.Function(f"kernel_{count}", [columns], [results])
 
-    def _load(self) -> None:
-        folder, prefix = cache_folder("native"), f"{self._key}-"
-        try:
-            names = [name for name in os.listdir(folder) if name.startswith(prefix)]
-        except OSError:
-            return
-        for path in (folder / name for name in names):
+    def _load(self, afresh: bool = True) -> None:
+        for path in _cached(cache_folder("native"), afresh).get(self._key, ()):
             with contextlib.suppress(OSError, RuntimeError):
                 # Loading a truncated library would crash the process.
                 if path.stem.endswith(_digest(path.read_bytes())):
@@ -120,14 +147,9 @@ class Native:
             with contextlib.suppress(OSError):
                 self._folder = tempfile.mkdtemp(prefix="acausal-")
                 Path(self._folder, "kernel.c").write_text(code)
-                self._process = subprocess.Popen(
-                    [compiler, *_FLAGS, *target.flags, "kernel.c", "-o", "kernel.so", "-lm"],
-                    cwd=self._folder,
-                    env=os.environ | {"TMPDIR": self._folder},
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                    start_new_session=True,
-                )
+                files = "kernel.c", "-o", f"kernel{_SUFFIX}", *_LINKING
+                command = [*compiler, *_FLAGS, *target.flags, *files]
+                self._process = toolchain.start(command, self._folder)
                 _running.add(self)
         self.settled = self not in _running
 
@@ -140,19 +162,17 @@ class Native:
 
     def _finish(self) -> None:
         assert self._process is not None
+        refused = (self._process.poll() or 0) > 0
         with contextlib.suppress(OSError, ModelError):
-            if self._process.poll() is None:
-                os.killpg(self._process.pid, 9)
-            if self._process.wait() == 0:
-                library = Path(self._folder, "kernel.so").read_bytes()
-                name = f"{self._key}-{_digest(library)}.so"
+            if toolchain.stop(self._process) == 0:
+                library = Path(self._folder, f"kernel{_SUFFIX}").read_bytes()
+                name = f"{self._key}-{_digest(library)}{_SUFFIX}"
                 with atomic_path(cache_folder("native") / name) as draft:
                     draft.write_bytes(library)
                 self._load()
         shutil.rmtree(self._folder, ignore_errors=True)
         # A compiler that refuses one instruction set may accept the next.
         self._untried = self._untried[1:]
-        refused = (self._process.returncode or 0) > 0
         self.settled = not (refused and self._untried)
         _running.discard(self)
 

@@ -31,6 +31,27 @@ def require_writable(target: Path) -> None:
         raise OSError(0, "it is write-protected")
 
 
+def _unwritable(path: str | os.PathLike[str], error: OSError) -> ModelError:
+    return ModelError(
+        f"Cannot write {os.fspath(path)}: {error.strerror or error}. Choose another path."
+    )
+
+
+def check_output(path: str | os.PathLike[str]) -> None:
+    """Refuse a path that cannot be written, before the work that it is to hold."""
+    import tempfile
+
+    target = Path(os.path.realpath(path))
+    try:
+        require_writable(target)
+        folder = next(parent for parent in target.parents if parent.exists())
+        if not folder.is_dir():
+            raise OSError(0, f"{folder} is not a folder")
+        tempfile.NamedTemporaryFile(dir=folder, prefix=f".{target.name}.probe").close()  # noqa: SIM115
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
 @contextmanager
 def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which replaces `path` on success."""
@@ -42,9 +63,7 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
         yield draft
         os.replace(draft, target)
     except OSError as error:
-        raise ModelError(
-            f"Cannot write {os.fspath(path)}: {error.strerror or error}. Choose another path."
-        ) from error
+        raise _unwritable(path, error) from error
     finally:
         if os.path.exists(draft):
             draft.unlink()

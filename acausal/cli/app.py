@@ -341,6 +341,9 @@ def export(
     inputs: Annotated[Words, flag("--input", "NAME", "An input of the FMU. Repeatable.")] = None,
     outputs: Annotated[Words, flag("--output", "NAME", "An output. Repeatable.")] = None,
     parameters: Annotated[Words, flag("--parameter", "NAME", "A parameter. Repeatable.")] = None,
+    platforms: Annotated[
+        Words, flag("--platform", "NAME", "Build for linux, windows or macos. Repeatable.")
+    ] = None,
     start: o.START = None,
     set_: o.SET = None,
     option: o.OPTION = None,
@@ -359,4 +362,4 @@ def export(
     from acausal.cli.request import Request
 
     request = Request(model, option, fluid, values, set_)
-    exporting.export(request, out, inputs, outputs, parameters, start)
+    exporting.export(request, out, inputs, outputs, parameters, start, platforms)

@@ -17,6 +17,7 @@ def export(
     outputs: Sequence[str] | None,
     parameters: Sequence[str] | None,
     starts: Sequence[str] | None,
+    platforms: Sequence[str] | None,
 ) -> None:
     files, start = Outputs(out=path), start_from(starts)
     files.check(request.files, suffixes=[".fmu"])
@@ -33,5 +34,6 @@ def export(
             parameters=parameters or None,
             values=values,
             start=start,
+            platforms=platforms or None,
         )
     files.finish({})

@@ -16,7 +16,7 @@ from typing import Any
 from acausal.cli.terminal import tell
 from acausal.errors import ModelError, ModelWarning, SolverError
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, BAD_INPUT, INTERRUPTED, TERMINATED = 1, 2, 130, 143
 
 # The core's cures are worded for Python.
 _REWORDED = {
@@ -31,7 +31,7 @@ _REWORDED = {
 
 def guarded(run: Callable[[], int], words: Sequence[str]) -> int:
     """The exit status of a command. With ACAUSAL_DEBUG=1 its errors pass through."""
-    with _interrupts() as interrupted, warnings.catch_warnings():
+    with _interrupts() as received, warnings.catch_warnings():
         warnings.simplefilter("default", ModelWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
         try:
@@ -45,37 +45,43 @@ def guarded(run: Callable[[], int], words: Sequence[str]) -> int:
         except (Exception, SystemExit) as error:
             if os.environ.get("ACAUSAL_DEBUG") == "1":
                 raise
-            status = INTERRUPTED if interrupted.is_set() else _explain(error, words)
+            status = INTERRUPTED if received else _explain(error, words)
     if status == INTERRUPTED:
         tell("Interrupted.")
+        return TERMINATED if signal.SIGTERM in received else INTERRUPTED
     return status
 
 
 @contextlib.contextmanager
-def _interrupts() -> Iterator[threading.Event]:
-    """CasADi can swallow a KeyboardInterrupt or turn it into another error, so it is repeated."""
-    interrupted, done = threading.Event(), threading.Event()
+def _interrupts() -> Iterator[list[int]]:
+    """The signals received. SIGTERM unwinds as Ctrl-C does, so drafts and compilers are removed.
+
+    CasADi can swallow a KeyboardInterrupt or turn it into another error, so it is repeated.
+    """
+    received, done = list[int](), threading.Event()
 
     def repeat() -> None:
         while not done.wait(0.5):
             _thread.interrupt_main()
 
-    def handle(*_: Any) -> None:
-        if done.is_set() or (interrupted.is_set() and sys.exception() is not None):
+    def handle(number: int, _: Any) -> None:
+        if done.is_set() or (received and sys.exception() is not None):
             return
-        if not interrupted.is_set():
-            interrupted.set()
+        if not received:
+            received.append(number)
             threading.Thread(target=repeat, daemon=True).start()
         raise KeyboardInterrupt
 
     is_main = threading.current_thread() is threading.main_thread()
-    previous = signal.signal(signal.SIGINT, handle) if is_main else None
+    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    previous = {number: signal.signal(number, handle) for number in numbers}
     try:
-        yield interrupted
+        yield received
     finally:
         done.set()
-        if previous is not None:
-            signal.signal(signal.SIGINT, previous)
+        for number, handler in previous.items():
+            if handler is not None:
+                signal.signal(number, handler)
 
 
 def _explain(error: BaseException, words: Sequence[str]) -> int:

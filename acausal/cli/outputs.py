@@ -13,7 +13,7 @@ from typing import Any
 
 from acausal.cli.terminal import json_text, tell
 from acausal.errors import ModelError
-from acausal.storage import require_writable, write_text
+from acausal.storage import check_output, write_text
 from acausal.views.canvas import PICTURES
 from acausal.views.page import PAGES
 
@@ -43,8 +43,7 @@ class Outputs:
                 raise ModelError(f"{flag} {path} would overwrite an input. Choose another path.")
             if path.suffix.lower() not in allowed:
                 raise ModelError(f"{flag} {path}: end the name with {' or '.join(allowed)}.")
-            if problem := _obstacle(path):
-                raise ModelError(f"Cannot write {path}: {problem}. Choose another path.")
+            check_output(path)
 
     def write_table(self, columns: Mapping[str, Any], units: Mapping[str, str]) -> None:
         """Write --out: JSON, or CSV with a column for each entry."""
@@ -76,18 +75,3 @@ def _as_text(cell: Any) -> Any:
     if cell != cell:
         return ""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
-
-
-def _obstacle(path: Path) -> str:
-    import tempfile
-
-    target = Path(os.path.realpath(path))
-    try:
-        require_writable(target)
-        folder = next(parent for parent in target.parents if parent.exists())
-        if not folder.is_dir():
-            return f"{folder} is not a folder"
-        with tempfile.NamedTemporaryFile(dir=folder, prefix=f".{target.name}.probe"):
-            return ""
-    except OSError as error:
-        return error.strerror or str(error)

@@ -21,11 +21,8 @@ static NOINLINE int run(const double *from, double *to, int count) {
 /* Which outputs depend on which inputs, by columns: STARTS and ROWS, repeated down the diagonal.
  * Without it CasADi would couple all instances, and its solvers would factorise differently.
  */
-void *realloc(void *, __SIZE_TYPE__);
-static NOINLINE const long long *dependencies(long long count) {
-  static __thread long long *kept;
-  long long each = STARTS[WIDTH], length = 3 + count * (WIDTH + each);
-  long long *next = kept = realloc(kept, length * sizeof *kept);
+static NOINLINE const long long *dependencies(long long count, long long *kept) {
+  long long each = STARTS[WIDTH], *next = kept;
   *next++ = count * SIZE;
   *next++ = count * WIDTH;
   for (int i = 0; i < count; i++) for (int j = 0; j < WIDTH; j++) *next++ = i * each + STARTS[j];
@@ -34,11 +31,21 @@ static NOINLINE const long long *dependencies(long long count) {
   return kept;
 }
 
+#ifdef _WIN32
+#define EXPORT __declspec(dllexport)
+/* The library is linked with no C runtime, which would supply this. */
+int DllMainCRTStartup(void *module, unsigned reason, void *reserved) { return 1; }
+#else
+#define EXPORT
+#endif
+
 #define ENTRY(n) \
-  int kernel_##n(const double **arg, double **res, long long *iw, double *w, int memory) { \
+  EXPORT int kernel_##n(const double **arg, double **res, long long *iw, double *w, int memory) { \
     return run(arg[0], res[0], n); } \
-  const long long *jac_kernel_##n##_sparsity_out(long long i) { return dependencies(n); } \
-  const long long *kernel_##n##_sparsity_in(long long i) { \
+  EXPORT const long long *jac_kernel_##n##_sparsity_out(long long i) { \
+    static long long kept[3 + n * (WIDTH + sizeof ROWS / sizeof *ROWS)]; \
+    return dependencies(n, kept); } \
+  EXPORT const long long *kernel_##n##_sparsity_in(long long i) { \
     static const long long dense[] = {WIDTH, n, 1}; return dense; } \
-  const long long *kernel_##n##_sparsity_out(long long i) { \
+  EXPORT const long long *kernel_##n##_sparsity_out(long long i) { \
     static const long long dense[] = {SIZE, n, 1}; return dense; }

@@ -6,7 +6,7 @@ At an event the derivatives jump, because its time moves with the parameters too
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import TYPE_CHECKING, Any
 
 import casadi
@@ -53,6 +53,8 @@ def run_sensitivity(
     discretes = program.addresses.own[np.array(program.flat.kinds) == Kind.DISCRETE]
     moving = np.union1d(knobs.addresses, discretes)
     read = Outputs(program, outputs, moving)
+    if isinstance(times, Sized):
+        _require_room(len(times) * len(read.names) * len(knobs.names))
     made: list[_Simulation] = []
 
     def simulation(*arguments: Any) -> Simulation:
@@ -66,6 +68,14 @@ def run_sensitivity(
     later = instants.searchsorted(wanted, "right") - 1
     matrix = np.array([made[0].kept[instant] for instant in instants[later].tolist()])
     return Sensitivity(run, read.names, knobs.names, require_finite(matrix, knobs))
+
+
+def _require_room(numbers: int) -> None:
+    if numbers > MOST_NUMBERS:
+        raise ModelError(
+            f"The sensitivities pass the limit of {MOST_NUMBERS:,} numbers. "
+            "Ask for fewer outputs, parameters or times."
+        )
 
 
 def _by_differences(
@@ -140,11 +150,7 @@ class _Simulation(Simulation):
 
     def _keep(self, time: float, values: np.ndarray) -> None:
         self.kept[time] = slopes = self._read.slopes(values) @ self._tangent
-        if len(self.kept) * slopes.size > MOST_NUMBERS:
-            raise ModelError(
-                f"The sensitivities pass the limit of {MOST_NUMBERS:,} numbers. "
-                "Ask for fewer outputs or parameters."
-            )
+        _require_room(len(self.kept) * slopes.size)
 
     def record_instant(self, before: np.ndarray, until: float) -> None:
         self._keep(self.time, self.values)

@@ -1,4 +1,6 @@
-/* The whole FMU as one translation unit. Compile this file alone, as C99, and link with libm. */
+/* The whole FMU as one translation unit. Compile this file alone, as C99, and link with libm.
+ * For a shared library, define FMI2_OVERRIDE_FUNCTION_PREFIX.
+ */
 
 #include <math.h>
 #include <stdarg.h>
@@ -6,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "prefix.h"
 #include "fmi2.h"
 #include "tables.h"
 
@@ -25,3 +28,4 @@
 #include "advance.c"
 #include "start.c"
 #include "interface.c"
+#include "plain_names.c"

@@ -21,7 +21,13 @@ typedef struct {
 #define EXPORT __attribute__((visibility("default")))
 #endif
 
-/* Define FMI2_FUNCTION_PREFIX to link the FMU statically, as the standard describes. */
+/* Each function's name has a prefix, so that several FMUs can be linked into one program. */
+#ifdef FMI2_OVERRIDE_FUNCTION_PREFIX
+#undef FMI2_FUNCTION_PREFIX
+#ifdef FMI2_ACTUAL_FUNCTION_PREFIX
+#define FMI2_FUNCTION_PREFIX FMI2_ACTUAL_FUNCTION_PREFIX
+#endif
+#endif
 #ifdef FMI2_FUNCTION_PREFIX
 #define PASTE(a, b) a##b
 #define PREFIXED(a, b) PASTE(a, b)
