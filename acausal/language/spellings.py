@@ -25,8 +25,8 @@ _ALIASES = {
     **dict.fromkeys(("mil", "mils"), "thou"),
     **dict.fromkeys(("r/min", "u/min"), "rpm"),
     **dict.fromkeys(("ton", "tons", "tr", "rt"), "ton_of_refrigeration"),
-    **dict.fromkeys(("inwc", "in wc", "inwg", "in wg", "in. w.g.", "in h2o"), "inch_H2O"),
-    **dict.fromkeys(("mmwc", "mmaq", "mm h2o"), "mmH2O"),
+    **dict.fromkeys(("inwc", "in wc", "inwg", "in wg", "in. w.g.", "in h2o", "inh2o"), "inWC"),
+    **dict.fromkeys(("mmwc", "mmaq", "mm h2o", "mmh2o"), "mmWC"),
 }
 _ALIASES |= {"mins": "min", "°": "deg", "vdc": "V", "adc": "A", "nm": "N*m", "btuh": "Btu/h"}
 _ALIASES |= {"lpm": "L/min", "lph": "L/h", "lps": "L/s", "cmh": "m^3/h", "cmm": "m^3/min"}

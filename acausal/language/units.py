@@ -75,6 +75,8 @@ def _registry() -> Any:
         "gpm = gallon / minute",
         "gph = gallon / hour",
         "fpm = foot / minute",
+        "mmWC = 9.80665 * pascal",
+        "inWC = 25.4 * mmWC",
     ):
         registry.define(definition)
     return registry

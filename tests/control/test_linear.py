@@ -47,7 +47,8 @@ def test_the_dc_gain_of_a_closed_loop_is_its_steady_sensitivity(door, door_point
     plant = linear.to_control()
     scale = linalg.matrix_balance(plant.A, permute=False)[1]
     scaled = control.similarity_transform(plant, scale, inverse=True)
-    assert control.dcgain(scaled) == pytest.approx(expected, rel=1e-8)
+    # Even balanced, its condition is 5e7, so round-off alone is worth 1e-8.
+    assert control.dcgain(scaled) == pytest.approx(expected, rel=1e-7)
     with pytest.raises(ModelError, match="charge of a closed loop"):
         door.linearize(door_point, "charge", "Q_air")
 
