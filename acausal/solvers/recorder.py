@@ -36,7 +36,7 @@ class Listener:
         """The output times that are still wanted, up to and including one."""
         return []
 
-    def keep_outputs(self, rows: np.ndarray) -> None:
+    def keep_outputs(self, rows: list[np.ndarray]) -> None:
         """The values at the first few times that are due."""
 
     def keep_steps(self, times: np.ndarray, rows: np.ndarray) -> None:
@@ -67,9 +67,10 @@ class Recorder(Listener):
     def due(self, until: float) -> list[float]:
         return self._grid[self._done : bisect.bisect_right(self._grid, until)]
 
-    def keep_outputs(self, rows: np.ndarray) -> None:
-        self._outputs[self._done : self._done + len(rows)] = rows[:, self.addresses]
-        self._done += len(rows)
+    def keep_outputs(self, rows: list[np.ndarray]) -> None:
+        for values in rows:
+            values.take(self.addresses, out=self._outputs[self._done])
+            self._done += 1
 
     def keep_steps(self, times: np.ndarray, rows: np.ndarray) -> None:
         if not self._only_grid:
@@ -87,7 +88,7 @@ class Recorder(Listener):
 
     def _keep(self, times: np.ndarray, rows: np.ndarray) -> None:
         self._times.append(times)
-        self._rows.append(rows[:, self.addresses])
+        self._rows.append(rows.take(self.addresses, axis=1))
         self._kept += len(times)
         if self._kept * len(self.addresses) > _MOST_STEP_NUMBERS:
             self._times = [np.concatenate(self._times)[1::2]]
