@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from acausal.compiler.circuits import Circuit
 from acausal.compiler.connections import End, end_name
 from acausal.compiler.flatten import Kind
 from acausal.compiler.program import Program
@@ -19,8 +20,8 @@ from acausal.language.units import dimension_of, value_text
 _FAR_KELVIN, _FAR_RATIO = 60.0, 1.2
 # A fluid's advice on its range misleads once the cause is known.
 _RANGE_ADVICE = re.compile(
-    r" (?:That is (?:its triple point|[\d.]+ of its critical)[^.]*|"
-    r"(?:Otherwise: )?Widen the range with .*?, in K)\."
+    r"(?:(?<=triple point)|(?<=critical pressure)): [^.]*(?=\.)|"
+    r" (?:Otherwise: )?Widen the range with .*?, in K\."
 )
 _HEADLINE = re.compile(r"[^.]*?: no steady state was found\. ")
 
@@ -32,7 +33,10 @@ def put_causes_first(
     slips: Sequence[str],
     is_under_way: bool = False,
 ) -> None:
-    """Reword an error so that it begins with what probably led to it, if anything is found."""
+    """Reword an error so that it begins with what probably led to it, if anything is found.
+
+    A run that `is_under_way` has results, so its time and its limit stay in front.
+    """
     causes, text = list(slips[:3]), str(error)
     is_failure = isinstance(error, SolverError) and text != program.flat.unsteady
     if is_failure:
@@ -40,11 +44,15 @@ def put_causes_first(
     if is_failure and "Add a sink" not in text:
         causes += _trapped_heat(program, values)
     if not causes and (_RANGE_ADVICE.search(text) or (is_failure and not is_under_way)):
-        causes = _far_rest(program, values)
-    if causes:
-        headline = found[0] if (found := _HEADLINE.match(text)) else ""
-        symptom = _RANGE_ADVICE.sub("", text.removeprefix(headline))
-        error.args = (f"{headline}{' '.join(causes)} The solve ended with: {symptom}",)
+        causes = _far_rest(program, values, text.partition(":")[0])
+    if not causes:
+        return
+    headline = found[0] if (found := _HEADLINE.match(text)) else ""
+    symptom, cause = _RANGE_ADVICE.sub("", text.removeprefix(headline)), " ".join(causes)
+    if is_under_way:
+        error.args = (f"{symptom} The likely cause: {cause}",)
+    else:
+        error.args = (f"{headline}{cause} The solve ended with: {symptom}",)
 
 
 def _unconnected(program: Program) -> list[End]:
@@ -54,7 +62,7 @@ def _unconnected(program: Program) -> list[End]:
 
 
 def _dead_ends(program: Program) -> list[str]:
-    flat, by_circuit = program.flat, dict[object, list[str]]()
+    flat, by_circuit = program.flat, dict[Circuit, list[str]]()
     for end in _unconnected(program):
         port = flat.layouts[end.instance].ports[end.port]
         if port._streams:
@@ -65,7 +73,9 @@ def _dead_ends(program: Program) -> list[str]:
     return [
         f"{_subject(names)} not connected, so no fluid can flow through. If the loop was left "
         "open, close it with connect(), or with chain(..., closed=True)."
-        for names in by_circuit.values()
+        for circuit, names in by_circuit.items()
+        # One part with its ports capped is a sealed vessel.
+        if len({flat.paths[flat.owner(flow)].partition(".")[0] for flow in circuit.flows}) > 1
     ]
 
 
@@ -154,8 +164,11 @@ def _trapped_heat(program: Program, values: np.ndarray) -> list[str]:
     ]
 
 
-def _far_rest(program: Program, values: np.ndarray) -> list[str]:
-    """Temperatures that only start values follow, if they are far from every sink's."""
+def _far_rest(program: Program, values: np.ndarray, refused: str) -> list[str]:
+    """Temperatures that only start values follow, if they are far from every sink's.
+
+    Any distance is too far for a temperature whose own component is the one that was `refused`.
+    """
     flat, addresses = program.flat, program.addresses
     given = _temperatures(program)
     read = set(program.residuals.gather.tolist())
@@ -174,9 +187,10 @@ def _far_rest(program: Program, values: np.ndarray) -> list[str]:
     for rest in sorted(rests) if sinks else ():
         nearest = min(sinks, key=lambda sink: abs(level(sink) - level(rest)))
         low, high = sorted([level(rest), level(nearest)])
-        if high - low > _FAR_KELVIN or high > _FAR_RATIO * low:
+        is_refused = flat.label(flat.owner(rest)) == refused and high - low > 1
+        if is_refused or high - low > _FAR_KELVIN or high > _FAR_RATIO * low:
             return [
-                f"The model starts from rest at {shown(rest)}, far from {shown(nearest)}. "
+                f"The model starts from rest at {shown(rest)}, away from {shown(nearest)}. "
                 f"Set {flat.short_name(rest)} near the temperature at which it will run."
             ]
     return []

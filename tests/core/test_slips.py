@@ -118,6 +118,7 @@ def loop(fluid="R134a", sink="20 degC", closed=True, cooled=True, **charge):
         ({"cooled": False, "sink": None}, "The heat of load.Q has no path to a sink"),
         ({"sink": 25}, "sink.T = 25 has no unit"),
         ({"T_start": "150 degC"}, "The model starts from rest at charge.T_start = 423.15 K"),
+        ({"T_start": "99 degC", "sink": "80 degC"}, "The model starts from rest at charge.T_start"),
     ],
 )
 def test_a_failed_solve_begins_with_its_ordinary_cause(slip, cause):
@@ -129,7 +130,9 @@ def test_a_failed_solve_begins_with_its_ordinary_cause(slip, cause):
 
 
 def test_a_run_names_the_cause_and_keeps_what_it_had():
-    with pytest.raises(SolverError, match="^The heat of load.Q has no path") as caught:
+    with pytest.raises(
+        SolverError, match="^At t = .* The likely cause: The heat of load.Q has no path"
+    ) as caught:
         loop(cooled=False, sink=None).simulate("1 h", rtol=1e-3)
     assert caught.value.run.time[-1] > 1
 
