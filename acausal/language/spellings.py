@@ -23,16 +23,20 @@ _ALIASES = {
     **dict.fromkeys(("%rh", "% rh"), "%"),
     **dict.fromkeys(('"', "′′", "in."), "inch"),
     **dict.fromkeys(("mil", "mils"), "thou"),
+    **dict.fromkeys(("kgh", "kgph"), "kg/h"),
+    **dict.fromkeys(("kgs", "kgps"), "kg/s"),
+    **dict.fromkeys(("lpm", "lmin"), "L/min"),
+    **dict.fromkeys(("cmh", "m3h"), "m^3/h"),
     **dict.fromkeys(("r/min", "u/min"), "rpm"),
     **dict.fromkeys(("ton", "tons", "tr", "rt"), "ton_of_refrigeration"),
     **dict.fromkeys(("inwc", "in wc", "inwg", "in wg", "in. w.g.", "in h2o", "inh2o"), "inWC"),
     **dict.fromkeys(("mmwc", "mmaq", "mm h2o", "mmh2o"), "mmWC"),
 }
 _ALIASES |= {"mins": "min", "°": "deg", "vdc": "V", "adc": "A", "nm": "N*m", "btuh": "Btu/h"}
-_ALIASES |= {"lpm": "L/min", "lph": "L/h", "lps": "L/s", "cmh": "m^3/h", "cmm": "m^3/min"}
+_ALIASES |= {"lph": "L/h", "lps": "L/s", "cmm": "m^3/min", "hp": "hp"}
 _SQUARE_OR_CUBE = re.compile(r"\b([cdm]?m|ft|in)([23])\b")
 # pint would read these as watts per millikelvin.
-_PER_METRE_KELVIN = re.compile(r"(?<=W) ?/ ?\(?mK\)?$")
+_PER_METRE_KELVIN = re.compile(r"[Ww] ?/ ?\(?m[Kk]\)?$")
 
 
 def tidy(text: str) -> str:
@@ -50,7 +54,7 @@ def is_gauge(text: str) -> bool:
 
 def readings(text: str) -> Iterator[str]:
     """What a unit may mean, likeliest first. The dimension that is wanted picks among them."""
-    text = _PER_METRE_KELVIN.sub("/(m*K)", text)
+    text = _PER_METRE_KELVIN.sub("W/(m*K)", text)
     if marked := _MARKED_PRESSURE.fullmatch(tidy(text)):
         text = marked[1]
     yield _SQUARE_OR_CUBE.sub(r"\1^\2", text)

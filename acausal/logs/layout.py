@@ -17,7 +17,8 @@ ROWS_SEARCHED = 1000
 _TOTAL = re.compile(r"(grand )?(totals?|sum(me)?|average|avg|mean|mittelwert)\b[.:]?", re.I)
 _STATISTIC = re.compile(r"(min|max)(imum)?\b|(st|standard )d|median|count|end\b|stop", re.I)
 _COMMENT = re.compile(rf"(?!#\d)(?:{COMMENT_MARK.pattern})")  # '#1' may label a case
-_MARK_BEFORE_HEADING = re.compile(rf"^(?:{COMMENT_MARK.pattern}) ?(?=[\w\[(°])")
+_MARK_AND_LABEL = rf"(?:{COMMENT_MARK.pattern})(?: ?\w+:(?= |$))?"  # as in '#Fields:'
+_MARK_BEFORE_HEADING = re.compile(rf"^{_MARK_AND_LABEL} ?(?=[\w\[(°])")
 _SUMMARY = "Rename a row that is a case, or delete a summary"
 _NO_READINGS = "A note or a row that is commented out holds no readings"
 _ONE = re.compile(r"[1１]([.,]0*)?([eE]\+?0+)?")
@@ -61,7 +62,7 @@ def _is_comment(row: Row) -> bool:
 def _unmarked(row: Row, width: int) -> Row:
     """A row of headings or units, without a comment mark. Over a column, '#' is a heading."""
     first, *rest = row.cells or [""]
-    if COMMENT_MARK.fullmatch(str(first)) and _width(row) > width:
+    if re.fullmatch(_MARK_AND_LABEL, str(first)) and _width(row) > width:
         return Row(row.line, rest)
     return Row(row.line, [_MARK_BEFORE_HEADING.sub("", _text(first)), *rest])
 
@@ -104,6 +105,7 @@ def _has_date_in_corner(rows: list[Row], index: int) -> bool:
         return False
     below = next(filter(_has_values, rows[index + 1 : index + 4]), Row(0, []))
     is_headed = index > 0 and _coverage(rows[index - 1], set(words)) == len(words)
+    is_headed &= not _names_time_or_unit(rows[index])
     return not is_headed and 2 * sum(is_value(_at(below, i)) for i in words) >= len(words)
 
 
@@ -135,6 +137,10 @@ def _sections(rows: list[Row]) -> list[_Section]:
 
 def _coverage(row: Row, columns: set[int]) -> int:
     return sum(_at(row, i) != "" for i in columns)
+
+
+def _has_words(row: Row, columns: set[int]) -> bool:
+    return any(not is_missing(_at(row, i)) for i in columns)
 
 
 def _rank(section: _Section) -> int:
@@ -182,17 +188,24 @@ def _headings_and_units(section: _Section) -> tuple[Row, Row]:
     pair = None
     # Upwards, since the row under the units may look like units too, as 'Min' does.
     for above, row in zip(head[-2::-1], head[::-1], strict=False):
-        if (_is_unit_row(row) or _is_unit_row(row, columns)) and _coverage(above, columns) == best:
+        is_units = _is_unit_row(row, columns) or (_is_unit_row(row) and _has_words(row, columns))
+        if is_units and _coverage(above, columns) == best:
             pair = above, row
         elif pair:
             break
     if pair:
         return pair
     widest = [row for row in head if _coverage(row, columns) == best]
-    headings = max(
-        reversed(widest), key=lambda row: (not _is_comment(row), _names_time_or_unit(row))
-    )
-    return headings, _NO_ROW
+
+    def merit(row: Row) -> tuple[bool, ...]:
+        names = {_at(row, i) for i in columns if not is_missing(_at(row, i))}
+        return not _is_comment(row), _names_time_or_unit(row), len(names) == best
+
+    return max(reversed(widest), key=merit), _NO_ROW
+
+
+def _is_labelled(row: Row, columns: set[int]) -> bool:
+    return 0 not in columns and is_text(row.cells[0])
 
 
 def _is_blank_case(row: Row) -> bool:
@@ -222,12 +235,14 @@ def _data_rows(
     start, columns = section.body[0].line, section.value_columns()
     above = [row.cells for row in rows if row.line < start]
     keys = {cells[0] for cells in above if is_text(cells[0])} - set(headings.cells[:1])
+    # Words such as 'Avg' between the headings and the first numbers describe the columns.
     below = [
         row
         for row in rows
-        if (row.line >= start and row.cells not in above[-5:])
-        or (last_heading < row.line < start and _width(row) == 1)
+        if last_heading < row.line < start
+        and (_width(row) == 1 or not _has_words(row, columns) or _is_labelled(row, columns))
     ]
+    below += [row for row in rows if row.line >= start and row.cells not in above[-5:]]
     body = _without_footer(below, 0 in columns, len(columns))
     kept, asides = [], []
     for row in body:

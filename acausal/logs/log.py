@@ -102,11 +102,14 @@ class Log:
         if column.unit_is_given:
             return column.units
         stated = [*column.units, suffix] if suffix else column.units
-        if any(is_common_unit(given) or conversion(given, wanted) for given in stated):
+        if any(conversion(given, wanted) for given in stated):
             return stated
-        hinted = hinted_unit(
-            column.name, [c.name for c in self._reader.table.columns], name, wanted
-        )
+        if any(map(is_common_unit, stated)):
+            # 'Flow l/min' was taken for 'Flow l' in minutes.
+            hint = fitting_hint(hints(column.heading), wanted)
+            return [hint.unit] if hint and hint.unit.endswith(f"/{stated[0]}") else stated
+        others = [each.name for each in self._reader.table.columns]
+        hinted = hinted_unit(column.name, others, name, wanted)
         return [hinted] if hinted else stated
 
     def _column(self, name: str) -> Column:
@@ -126,8 +129,9 @@ class Log:
 
 def _other_names(column: Column) -> list[str]:
     """'load' for 'load_kW', and 'Temp, °C' for 'Temp, °C (S/N: 1)'."""
-    stems = [hint.stem for hint in hints(column.name) if not hint.is_doubtful]
-    return [*stems, column.heading.rpartition("(")[0].strip()]
+    stems = [hint.stem for hint in hints(column.heading) if not hint.is_doubtful]
+    stems += [hint.stem for hint in hints(column.name) if not hint.is_doubtful]
+    return [*stems, column.heading, column.heading.rpartition("(")[0].strip()]
 
 
 def hinted_unit(heading: str, others: Sequence[str], name: str, wanted: str) -> str:
@@ -245,13 +249,8 @@ def _doubt_percentages(table: Table, file: str) -> None:
 def _tell_left_out(table: Table, file: str) -> None:
     for reason, rows in table.left_out.items():
         if rows:
-            named = listing(
-                (
-                    f"{row.line} ({shown(next((c for c in row.cells if c != ''), ''))})"
-                    for row in rows
-                ),
-                20,
-            )
+            firsts = {row.line: next((c for c in row.cells if c != ""), "") for row in rows}
+            named = listing((f"{line} ({shown(cell)})" for line, cell in firsts.items()), 20)
             lines = "line" if len(rows) == 1 else "lines"
             message = f"{file}: left out {lines} {named}. {reason}."
             warnings.warn(message, ModelWarning, stacklevel=3)

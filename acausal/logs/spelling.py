@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from acausal.errors import ModelError
-from acausal.language.spellings import tidy
+from acausal.language.spellings import is_gauge, tidy
 from acausal.language.units import Unit, parse_unit, same_dimension, si_scale
 
 _ANGLE = re.compile(r"°|deg(rees?)?|m?rad(ians?)?", re.I)
@@ -16,7 +16,8 @@ _SYMBOL = (
     r"(?:[kKMmμuchd]?(?:Wh?|Pa|J|g|m|s|L|l|V|A|N|Hz|bar)|K|C|F|h|delta_\w+|[°*][CFK]|°|%(?:RH)?|"
     r"(?i:oC|deg(?:rees?)?\.? ?[CFK]?|rad|min(?:ute)?s?|sec(?:ond)?s?|hrs?|hours?|days?|rpm|cfm|"
     r"lp[mh]|gp[mh]|cmh|psi[agd]?|(?:m?bar|kpa)[ag]?|atm|ohms?|volts?|(?:kilo)?watts?|vdc|kw|hz|"
-    r"celsius|fahrenheit|kelvin|percent|pct|inch(?:es)?|ft|lbs?|btuh?))"
+    r"celsius|fahrenheit|kelvin|percent|pct|inch(?:es)?|ft|lbs?|btuh?|hp|tons?|mph|fpm|torr|"
+    r"(?:in|mm)(?:h2o|wc)|mmhg|kgp?[hs]|m3h|lmin))"
 )
 _COMMON = re.compile(
     rf"(?:1/)?{_SYMBOL}(?:(?:\^?-?\d)?[ */()]{{1,2}}{_SYMBOL}|\d?K){{0,4}}(?:\^?-?\d)?\)?"
@@ -67,7 +68,9 @@ def split_heading(heading: str) -> tuple[str, str]:
 
 
 def _joined(words: list[str]) -> str:
-    """'kg_s' and 'kg_per_s' as 'kg/s', and 'deg_C' as 'deg C'."""
+    """'kg_s' and 'kg_per_s' as 'kg/s', 'bar_g' as 'barg', and 'deg_C' as 'deg C'."""
+    if is_gauge("".join(words)):
+        return "".join(words)
     if words[0].lower().startswith("deg"):
         return " ".join(words)
     first, *rest = (word for word in words if word != "per" or len(words) == 1)

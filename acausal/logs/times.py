@@ -20,7 +20,10 @@ _TIME = re.compile(
     r"tiempo|tempo|tijd|tid|czas|время|时间|時間|(?-i:t)",
     re.I,
 )
-_UNIT_IN_NAME = re.compile(r"(?:(.*)[_ ])?(s|sec|seconds|ms|min|minutes|h|hr|hours)", re.I)
+_UNIT_IN_NAME = re.compile(
+    r"(?:(.*)[-_ .])?(s|secs?|seconds|ms|msec|milliseconds|us|mins?|minutes|h|hrs?|hours|days)",
+    re.I,
+)
 _SECOND_PARTS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
 _EARLIEST_UNIX_TIME = 5e8
 

@@ -47,6 +47,8 @@ SAME = {
     "restart": "Interval,10\n" + CLEAN.replace("10,", "Interval,10\n" + HEAD + "10,"),
     **{f"behind {mark}": f"{mark}rig 2\n{mark}{CLEAN}" for mark in ("#", "## ", "% ", "; ", "//")},
     "spaces behind a mark": "% rig 2\n%  " + CLEAN.replace(",", "  "),
+    "label behind a mark": "# Columns: " + CLEAN,
+    "label in its own cell": "#Fields: " + CLEAN.replace(",", " "),
     "mark in its own cell": "#\t" + CLEAN.replace(",", "\t"),
     "units behind a mark": "# time,T,Q\n# s,degC,kW\n" + BODY,
     "date in the corner": "2025/1/9 10:15," + CLEAN.replace("\n", "\n,"),
@@ -62,6 +64,7 @@ WITH_OTHER_ROWS = {
     "spaced comment": (CLEAN.replace("20,", "# 15,9,9\n20,").replace(",", " "), ["4 ('#15')"]),
     "note": (CLEAN.replace("10,", "fan on\n10,"), ["line 3 ('fan on')"]),
     "no time": (CLEAN.replace("10,", ",9,9\n10,"), ["line 3 ('9'). A row with no time"]),
+    "no first readings": (HEAD + "---,---,---\n" + BODY, ["line 2 ('---')"]),
     "no first time": (HEAD + "NaN,9,9\n" + BODY, ["line 2 ('NaN')"]),
     "footer": (
         CLEAN + "\nAverage,13.75,1.5\nMax,22,2\nEnd of file\n",
@@ -93,6 +96,12 @@ def test_steady_cases_have_no_time(read):
 def test_a_case_of_blanks_is_kept(read):
     values = read("case,Q,T\nfirst,,\nA,1,\nmiddle,,\nB,,2\nlast,,\n").values("Q", "W")
     assert values == approx([math.nan, 1, math.nan, math.nan, math.nan], nan_ok=True)
+
+
+def test_a_first_case_with_no_numbers_is_not_taken_for_headings_or_units(read):
+    assert len(read("case,Q,T\nA,NaN,-\nB,1,2\n")) == 2
+    with pytest.warns(ModelWarning, match=r"line 2 \('first'\)"):
+        assert read("case,Q,T\nfirst,tbd,tbd\nB,1,2\n").names == ["Q", "T"]
 
 
 def test_the_layout_can_be_stated(read):

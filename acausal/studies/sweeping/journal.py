@@ -118,8 +118,8 @@ class Journal:
         self._file.seek(0)
         header = header_of(self._file, self._path)
         self._check_sweep(header, identity)
-        self._file.seek(-1, os.SEEK_CUR)
-        first_end = self._file.tell() + 1
+        first_end = self._file.tell()
+        self._file.seek(first_end - 1)
         last, damaged = self._file.read(1), 0
         for last in self._file:  # noqa: B020
             if (row := self._row(last)) is not None:
