@@ -21,21 +21,49 @@ def cache_folder(kind: str) -> Path:
     return Path(root) / kind
 
 
+def require_writable(target: Path) -> None:
+    """Raise OSError for what may not be replaced. A rename alone would ignore the file's mode."""
+    if not target.exists():
+        return
+    if not target.is_file():
+        raise OSError(0, "it is not a regular file")
+    if not os.access(target, os.W_OK) or not target.stat().st_mode & 0o222:
+        raise OSError(0, "it is write-protected")
+
+
+def _unwritable(path: str | os.PathLike[str], error: OSError) -> ModelError:
+    return ModelError(
+        f"Cannot write {os.fspath(path)}: {error.strerror or error}. Choose another path."
+    )
+
+
+def check_output(path: str | os.PathLike[str]) -> None:
+    """Refuse a path that cannot be written, before the work that it is to hold."""
+    import tempfile
+
+    target = Path(os.path.realpath(path))
+    try:
+        require_writable(target)
+        folder = next(parent for parent in target.parents if parent.exists())
+        if not folder.is_dir():
+            raise OSError(0, f"{folder} is not a folder")
+        tempfile.NamedTemporaryFile(dir=folder, prefix=f".{target.name}.probe").close()  # noqa: SIM115
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
 @contextmanager
 def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which replaces `path` on success."""
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.stem}.{secrets.token_hex(6)}{target.suffix}")
     try:
-        if target.exists() and not target.is_file():
-            raise OSError(0, "it is not a regular file")
+        require_writable(target)
         target.parent.mkdir(parents=True, exist_ok=True)
         yield draft
         os.replace(draft, target)
     except OSError as error:
-        raise ModelError(
-            f"Cannot write {os.fspath(path)}: {error.strerror or error}. Choose another path."
-        ) from error
+        raise _unwritable(path, error) from error
     finally:
         if os.path.exists(draft):
             draft.unlink()

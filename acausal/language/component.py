@@ -22,9 +22,10 @@ from acausal.language.declarations import (
     Variable,
 )
 from acausal.language.statements import Eq, Statement
-from acausal.language.units import to_si
+from acausal.language.units import differ_by_turns, to_si
 
 Part = TypeVar("Part", bound="Component | Connector")
+Value = TypeVar("Value")
 MOST_COMPONENTS = 100_000
 _NAME = re.compile(r"[^.\x00-\x1f]+")
 
@@ -232,6 +233,13 @@ class Component:
             self._contents.starts[name] = self._value(name, value, known[name])
 
     def _value(self, name: str, value: Any, declaration: Declaration) -> Any:
+        if isinstance(value, ModelSymbol) and differ_by_turns(
+            source := value.declaration.unit, declaration.unit
+        ):
+            raise ModelError(
+                f"{self._label()}.{name} is in {declaration.unit}, but is given {value}, which is "
+                f"in {source}. Multiply or divide it by 2π: 1 Hz is 2π rad/s."
+            )
         if isinstance(value, sympy.Expr) and not value.is_Number:
             return value
         return to_si(value, declaration.unit, f"{self._label()}.{name}")
@@ -301,6 +309,12 @@ class Component:
         from acausal.language.latex import component_latex
 
         return component_latex(self)
+
+
+def options_in(components: Iterable[Component], kind: type[Value]) -> list[Value]:
+    """The distinct options of one kind, such as the fluids, that some components hold."""
+    held = (value for component in components for value in vars(component).values())
+    return list(dict.fromkeys(value for value in held if isinstance(value, kind)))
 
 
 def _signature(cls: type[Component]) -> inspect.Signature:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import TYPE_CHECKING, Any
 
 import casadi
@@ -77,6 +77,8 @@ def _by_variations(
     discretes = program.addresses.own[np.array(program.flat.kinds) == Kind.DISCRETE]
     moving = np.union1d(knobs.addresses, discretes)
     read = Outputs(program, outputs, moving)
+    if isinstance(times, Sized):
+        _require_room(len(times) * len(read.names) * len(knobs.names))
     made: list[_Simulation] = []
 
     def simulation(*arguments: Any) -> Simulation:
@@ -91,6 +93,14 @@ def _by_variations(
     later = instants.searchsorted(wanted, "right") - 1
     matrix = np.array([made[0].kept[instant] for instant in instants[later].tolist()])
     return Sensitivity(run, read.names, knobs.names, require_finite(matrix, knobs))
+
+
+def _require_room(numbers: int) -> None:
+    if numbers > MOST_NUMBERS:
+        raise ModelError(
+            f"The sensitivities pass the limit of {MOST_NUMBERS:,} numbers. "
+            "Ask for fewer outputs, parameters or times."
+        )
 
 
 def _by_differences(
@@ -165,11 +175,7 @@ class _Simulation(Simulation):
 
     def _keep(self, time: float, values: np.ndarray) -> None:
         self.kept[time] = slopes = self._read.slopes(values) @ self._tangent
-        if len(self.kept) * slopes.size > MOST_NUMBERS:
-            raise ModelError(
-                f"The sensitivities pass the limit of {MOST_NUMBERS:,} numbers. "
-                "Ask for fewer outputs or parameters."
-            )
+        _require_room(len(self.kept) * slopes.size)
 
     def record_instant(self, before: np.ndarray, until: float) -> None:
         self._keep(self.time, self.values)

@@ -13,12 +13,12 @@ import numpy as np
 
 from acausal.errors import ModelError, ModelWarning, listing
 from acausal.language.declarations import Sourced
-from acausal.language.units import to_si
+from acausal.language.units import Stated, to_si
 from acausal.logs import Log, read_log
 from acausal.logs.spelling import split_heading
 from acausal.model import Model
 from acausal.solvers.settings import settable
-from acausal.studies.columns import Columns
+from acausal.studies.columns import Columns, model_name
 
 MOST_CASES = 1_000_000
 MOST_VARIANTS = 1_000
@@ -51,6 +51,8 @@ class Cases:
         self._number_variants([name for name in self.names if name in options])
         self.values: dict[str, np.ndarray] = {}
         self.labels: list[str] = []
+        self._stated: set[str] = set()
+        """The names whose values came with a unit."""
 
     def _spread(self, name: str, axis: list[Any]) -> list[Any]:
         """An axis as a column of the grid, in which the last axis changes fastest."""
@@ -111,16 +113,17 @@ class Cases:
         """Turn the columns that the model can set into SI. A table's others are only labels."""
         program, refusal = model._program, None
         seen: dict[int, str] = {}
-        for name in self.names:
-            if name in self.option_names:
+        for place, column in enumerate(self.names):
+            if column in self.option_names:
                 continue
+            name = column if self._table is None else model_name(model, column, self.names)
             try:
                 quantity = settable(program, name)
             except ModelError as error:
                 if self._table is None:
                     raise
                 refusal = refusal or error
-                self.labels.append(name)
+                self.labels.append(column)
                 continue
             if seen.setdefault(quantity, name) != name:
                 raise ModelError(f"{seen[quantity]} and {name} are one quantity. Keep one.")
@@ -128,8 +131,12 @@ class Cases:
             if self._table is None:
                 axis = [si_value(value, unit, name) for value in self._axes[name]]
                 self.values[name] = np.array(self._spread(name, axis))
+                is_stated = all(isinstance(value, Stated) for value in axis)
             else:
-                self.values[name] = self._table.values(name, unit)
+                self.names[place], self.values[name] = name, self._table.values(name, unit)
+                is_stated = name != column or self._table._has_unit(name)
+            if is_stated:
+                self._stated.add(name)
         if refusal and not self.values and not self.option_names:
             raise refusal
         if refusal:
@@ -153,6 +160,7 @@ class Cases:
             keys.append(np.where(turned % 2, -rank, rank))
             turned = turned + rank
         columns = {name: column.tolist() for name, column in self.values.items()}
+        columns |= {name: list(map(Stated, columns[name])) for name in self._stated}
         return [
             Case(
                 row,

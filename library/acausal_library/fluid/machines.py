@@ -12,7 +12,7 @@ from acausal_library.fluid.port import GRAVITY
 
 class _Machine(Component):
     curve = Option(None, doc="(volume flow, rise) pairs at the rated speed; else a parabola")
-    speed = Input("1", default=1, doc="share of the rated speed")
+    speed = Input("1", default=1, plausible=(None, 5), doc="share of the rated speed")
     V_max = Parameter("m^3/s", positive=True, doc="flow at no rise and the rated speed")
     efficiency = Parameter("1", default=0.5, positive=True, max=1, doc="flow work over power")
     power = Variable("W", doc="at the shaft")
@@ -35,7 +35,15 @@ class Pump(_Machine, Passage):
     efficiency is constant, so it takes none at zero flow.
     """
 
-    head = Parameter("m", positive=True, doc="at no flow and the rated speed")
+    V_max = Parameter(
+        "m^3/s",
+        positive=True,
+        plausible=(None, "0.09 m^3/s"),
+        doc="flow at no rise and the rated speed",
+    )
+    head = Parameter(
+        "m", positive=True, plausible=(None, "500 m"), doc="at no flow and the rated speed"
+    )
     NPSH = Parameter("m", default=0, min=0, doc="suction head that it needs at the rated speed")
     V_flow = Variable("m^3/s", doc="at the upstream density")
     suction_margin = Variable("m", doc="the inlet's head above boiling, less `NPSH`")
@@ -94,9 +102,9 @@ class Fan(_Machine):
     does not warm the air. A back pressure that it cannot overcome makes `V_net` negative.
     """
 
-    dp = Input("Pa", default=0, doc="the pressure that it works against")
+    dp = Input("delta_Pa", default=0, doc="the pressure that it works against")
     density = Input("kg/m^3", default=1.2, positive=True, doc="of the air")
-    dp_max = Parameter("Pa", positive=True, doc="at no flow and the rated speed")
+    dp_max = Parameter("delta_Pa", positive=True, doc="at no flow and the rated speed")
     V_net = Variable(
         "m^3/s",
         nominal=lambda self: self.V_max / 100,
@@ -105,7 +113,7 @@ class Fan(_Machine):
     V_flow = Variable("m^3/s", doc="forward flow, never below a millionth of V_max")
 
     def __init__(self, **values: Any) -> None:
-        super().__init__(**self._read_curve("dp_max", "Pa", values))
+        super().__init__(**self._read_curve("dp_max", "delta_Pa", values))
 
     def equations(self) -> Iterator[Statement]:
         flow = self.V_net / self.V_max

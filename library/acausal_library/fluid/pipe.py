@@ -32,7 +32,7 @@ class FluidSystem(FluidComponent, System):
     port_a = FluidPort()
     port_b = FluidPort()
     m_flow = Variable("kg/s", doc="flow into port_a")
-    dp = Variable("Pa", doc="pressure at port_a less that at port_b")
+    dp = Variable("delta_Pa", doc="pressure at port_a less that at port_b")
 
     def equations(self) -> Iterator[Statement]:
         yield Eq(self.m_flow, self.port_a.m_flow)
@@ -55,6 +55,7 @@ class Pipe(FluidSystem):
         "m^2",
         default=lambda self: self.count * math.pi / 4 * self.diameter**2,
         positive=True,
+        plausible=(None, "0.2 m^2"),
         doc="flow area of all passages",
     )
     rise = Input("m", default=0, doc="height of port_b above port_a")
