@@ -1,4 +1,5 @@
 import control
+import mpmath
 import numpy as np
 import pytest
 from scipy import linalg
@@ -47,8 +48,13 @@ def test_the_dc_gain_of_a_closed_loop_is_its_steady_sensitivity(door, door_point
     plant = linear.to_control()
     scale = linalg.matrix_balance(plant.A, permute=False)[1]
     scaled = control.similarity_transform(plant, scale, inverse=True)
-    # Even balanced, its condition is 5e7, so round-off alone is worth 1e-8.
-    assert control.dcgain(scaled) == pytest.approx(expected, rel=1e-7)
+    # Even balanced, its condition is 5e7, so a plain solve's round-off would depend on LAPACK.
+    A, B, C, D = (mpmath.matrix(part.tolist()) for part in control.ssdata(scaled))
+    with mpmath.workdps(30):
+        states = [mpmath.lu_solve(A, B.column(k)) for k in range(B.cols)]
+        gain = [list(D.column(k) - C * state) for k, state in enumerate(states)]
+    assert np.array(gain, dtype=float).T == pytest.approx(expected, rel=1e-8)
+    assert control.dcgain(scaled) == pytest.approx(expected, rel=1e-6)
     with pytest.raises(ModelError, match="charge of a closed loop"):
         door.linearize(door_point, "charge", "Q_air")
 

@@ -25,7 +25,7 @@ class _AirBoundary(AirComponent):
 class AirBoundary(_AirBoundary):
     """Open air at a given temperature and humidity, such as the outdoors."""
 
-    p = Input("Pa", default=0, doc="above the atmosphere")
+    p = Input("delta_Pa", default=0, doc="above the atmosphere")
 
     def equations(self) -> Iterator[Statement]:
         yield from super().equations()

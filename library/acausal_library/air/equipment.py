@@ -49,9 +49,9 @@ class AirResistance(_AirPassage):
     """
 
     V_rated = Parameter("m^3/s", positive=True)
-    dp_rated = Parameter("Pa", positive=True)
+    dp_rated = Parameter("delta_Pa", positive=True)
     V_flow = Variable("m^3/s", doc="at the upstream density")
-    dp = Variable("Pa", doc="pressure at port_a less that at port_b")
+    dp = Variable("delta_Pa", doc="pressure at port_a less that at port_b")
 
     def equations(self) -> Iterator[Statement]:
         yield from self.passing()
@@ -108,7 +108,7 @@ class AirFan(_AirPassage, Fan):
     Give `dp_max` and `V_max`, or a `curve`. At rest, and to reversed flow, it is a resistance.
     """
 
-    dp = Variable("Pa", doc="pressure at port_b less that at port_a")
+    dp = Variable("delta_Pa", doc="pressure at port_b less that at port_a")
     density = Variable("kg/m^3", start=1.2, doc="at port_a")
 
     def enthalpy_gain(self, port: AirPort) -> Any:

@@ -19,7 +19,7 @@ class AirPort(Connector):
     `p` is the excess over the atmosphere, since a few pascals decide the flow.
     """
 
-    p = Variable("Pa", start=0, nominal=100)
+    p = Variable("delta_Pa", start=0, nominal=100)
     m_flow = Flow("kg/s")
     h_outflow = Stream("J/kg", start=4e4)
     W_outflow = Stream("1", start=0.008, nominal=0.01)

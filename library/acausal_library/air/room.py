@@ -48,7 +48,7 @@ class Room(AirComponent):
         doc="of dry air; by default at 24 °C",
     )
 
-    p = Variable("Pa", start=0, nominal=100, doc="above the atmosphere")
+    p = Variable("delta_Pa", start=0, nominal=100, doc="above the atmosphere")
     h = Variable("J/kg", start=lambda self: self.air.h(self.T_start, self._W_outside()))
     W = Variable("1", start=lambda self: self._W_outside(), nominal=0.01, doc="humidity ratio")
     T = Variable("K")

@@ -66,6 +66,7 @@ class ColdPlate(PortChannel):
         "m^2",
         default=lambda self: self.count * (self.width + self.fin_thickness) * self.length,
         positive=True,
+        plausible=(None, "0.4 m^2"),
     )
     thickness = Parameter("m", default="2 mm", positive=True, doc="of the base")
     k_wall = Parameter("W/(m*K)", default=390, positive=True, doc="copper by default")
@@ -105,7 +106,10 @@ class ColdPlate(PortChannel):
     def entrance(self) -> FluidPort:
         if not self._has_orifice:
             return self.port_a
-        diameter = self.add("orifice", Parameter("m", positive=True, doc="diameter, at the inlet"))
+        diameter = self.add(
+            "orifice",
+            Parameter("m", positive=True, plausible=(None, "0.1 m"), doc="diameter, at the inlet"),
+        )
         inlet = self.add("inlet", Orifice(fluid=self.fluid, diameter=diameter))
         self.connect(self.port_a, inlet.port_a)
         return inlet.port_b

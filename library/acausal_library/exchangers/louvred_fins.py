@@ -37,14 +37,18 @@ class LouvredFins(Component):
     )
 
     rows = Parameter("1", positive=True, doc="number of fin rows, one for each tube")
-    length = Parameter("m", positive=True, doc="length of the tubes")
-    depth = Parameter("m", positive=True, doc="in the direction of the air")
+    length = Parameter("m", positive=True, plausible=(None, "5 m"), doc="length of the tubes")
+    depth = Parameter(
+        "m", positive=True, plausible=(None, "0.15 m"), doc="in the direction of the air"
+    )
     tube_thickness = Parameter("m", positive=True)
     fin_height = Parameter("m", default="8 mm", positive=True)
     fin_pitch = Parameter("m", default="1.4 mm", positive=True)
     fin_thickness = Parameter("m", default="0.1 mm", positive=True)
     louvre_pitch = Parameter("m", default="1.7 mm", positive=True)
-    louvre_length = Parameter("m", default=lambda self: 0.8 * self.fin_height, positive=True)
+    louvre_length = Parameter(
+        "m", default=lambda self: 0.8 * self.fin_height, positive=True, plausible=(None, "90 mm")
+    )
     louvre_angle = Parameter("rad", default="27 deg", positive=True, max="90 deg")
     V_still = Parameter("m^3/s", default=1e-7, positive=True, doc="the least flow that counts")
     k_fin = Parameter("W/(m*K)", default=200, positive=True)
@@ -58,7 +62,7 @@ class LouvredFins(Component):
     contact = Variable("1", start=1, doc="that of ideal fins: 1 less the bypass factor")
     htc = Variable("W/(m^2*K)")
     T_dew = Variable("K")
-    dp = Variable("Pa", doc="the air's pressure drop")
+    dp = Variable("delta_Pa", doc="the air's pressure drop")
 
     def equations(self) -> Iterator[Statement]:
         air, T, W = self.air, self.T_in, self.W_in

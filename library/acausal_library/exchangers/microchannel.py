@@ -37,10 +37,14 @@ class PortChannel(Channel):
     """A channel of `count` rectangular ports side by side."""
 
     cell_type = PortCell
-    width = Parameter("m", positive=True, doc="of one port")
-    height = Parameter("m", positive=True, doc="of one port")
+    width = Parameter("m", positive=True, plausible=(None, "0.15 m"), doc="of one port")
+    height = Parameter("m", positive=True, plausible=(None, "0.15 m"), doc="of one port")
     diameter = Parameter("m", default=lambda self: 2 / (1 / self.width + 1 / self.height))
-    area = Parameter("m^2", default=lambda self: self.count * self.width * self.height)
+    area = Parameter(
+        "m^2",
+        default=lambda self: self.count * self.width * self.height,
+        plausible=(None, "0.2 m^2"),
+    )
 
     def cell_values(self) -> dict[str, Any]:
         aspect = minimum(self.width, self.height) / maximum(self.width, self.height)
@@ -67,10 +71,10 @@ class MicroChannelCoil(FinnedCoil):
     void = Option(thom, doc="void fraction, f(x, liquid, vapour)")
     drift = Option(wallis_drift, doc="f(liquid, vapour, sigma, duct) -> Drift; None for no drift")
 
-    length = Parameter("m", positive=True, doc="of the tubes")
+    length = Parameter("m", positive=True, plausible=(None, "5 m"), doc="of the tubes")
     rise = Input("m", default=0, doc="height of port_b above port_a")
     tubes = Parameter("1", default=40, positive=True)
-    tube_width = Parameter("m", default="24 mm", positive=True)
+    tube_width = Parameter("m", default="24 mm", positive=True, plausible=(None, "0.15 m"))
     webs = Parameter("1", default=20, min=0, doc="walls between the ports of one tube")
     web_thickness = Parameter("m", default="0.25 mm", positive=True)
     wall_thickness = Parameter("m", default="0.3 mm", positive=True)

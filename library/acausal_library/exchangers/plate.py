@@ -73,11 +73,13 @@ class PlateCondenser(FluidSystem):
     coolant_b = FluidPort(medium="coolant")
 
     plates = Parameter("1", min=3)
-    length = Parameter("m", positive=True, doc="between the corner ports")
+    length = Parameter("m", positive=True, plausible=(None, "5 m"), doc="between the corner ports")
     width = Parameter("m", positive=True)
     rise = Input("m", default=lambda self: -self.length, doc="upright by default")
     corrugation = Parameter("m", default="2.4 mm", positive=True, doc="depth")
-    wavelength = Parameter("m", default="8 mm", positive=True, doc="of the corrugation")
+    wavelength = Parameter(
+        "m", default="8 mm", positive=True, plausible=(None, "50 mm"), doc="of the corrugation"
+    )
     chevron = Parameter("rad", default="30 deg", positive=True, max="85 deg")
     thickness = Parameter("m", default="0.35 mm", positive=True, doc="of one plate")
     port_diameter = Parameter("m", default="20 mm", positive=True)

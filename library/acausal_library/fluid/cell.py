@@ -26,7 +26,7 @@ _STARTING_SLOPE = 0.2
 _STARTING_DAMPING = constant("100 s")
 # The flow pattern and the wall's boundary layer follow the flow with this lag. Without it, a hot
 # wall would feed its own surges, and an outflow would turn from vapour to liquid at each reversal.
-_SETTLING = constant("0.5 s")
+_SETTLING = constant("0.3 s")
 DAMPING = "6 s"
 """With it, a water loop starts in seconds of computing."""
 # The liquid's density over the vapour's at which half of the damping acts.
@@ -212,7 +212,9 @@ class Cell(FlowingStorage):
         # One resistance serves both ports and ways, so that each flow rises with its own drop.
         state = replace(state, x=x_up)
         local = self.K * state.G / (2 * state.rho_homogeneous)
-        resistance = (self.friction(replace(state, x=_filmed(x_up))) / state.G * self.length + local) / self.area
+        resistance = (
+            self.friction(replace(state, x=_filmed(x_up))) / state.G * self.length + local
+        ) / self.area
         slower = 1 - state.rho_homogeneous / replace(state, x=x_down).rho_homogeneous
         falls, rises = smooth_step(-slope, 0, 0.01), smooth_step(slope, 0, 0.01)
         drops, heads = [], []

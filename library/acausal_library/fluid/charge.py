@@ -71,7 +71,8 @@ class Charge(FluidComponent):
         super().__init__(at=at, **values)
 
     def build(self) -> None:
-        self.add("mass", Parameter("kg", positive=True) if self._by_mass else Variable("kg"))
+        mass = Parameter("kg", positive=True, plausible=(None, "50 kg"))
+        self.add("mass", mass if self._by_mass else Variable("kg"))
         fill = Parameter("1", positive=True, max=1 if self.of is None else None)
         self.add("fill", Variable("1") if self._by_mass else fill)
         if self.of is not None:

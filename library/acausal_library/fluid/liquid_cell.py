@@ -28,7 +28,11 @@ class LiquidCell(FluidComponent):
     length = Parameter("m", positive=True)
     diameter = Parameter("m", positive=True, doc="hydraulic diameter")
     area = Parameter(
-        "m^2", default=lambda self: math.pi / 4 * self.diameter**2, positive=True, doc="flow area"
+        "m^2",
+        default=lambda self: math.pi / 4 * self.diameter**2,
+        positive=True,
+        plausible=(None, "0.2 m^2"),
+        doc="flow area",
     )
     surface = Parameter(
         "m^2",
