@@ -75,8 +75,7 @@ def test_start_up_ends_at_the_steady_state(model, charge):
 @pytest.mark.parametrize("charge", CHARGES)
 @pytest.mark.parametrize("T_air", ["38 degC", "8 degC"], ids=["load step", "stall"])
 def test_a_change_of_air_ends_at_the_steady_state(model, charge, T_air):
-    # Servers add no water: at 38 °C, this is the moisture of the standard air.
-    values = {"charge": charge, "T_air": T_air, "humidity": 0.34}
+    values = {"charge": charge, "T_air": T_air}
     run = model.simulate(20_000, values, start=model.steady({"charge": charge}))
     assert_settles(model, run, values)
     if T_air == "8 degC":

@@ -373,9 +373,10 @@ def test_a_kink_whose_terms_cancel_is_not_searched_for_in_its_round_off(monkeypa
     looks, mends = [], Defects.mends
     monkeypatch.setattr(Defects, "mends", lambda *given: looks.append(1) or mends(*given))
     system = System()
-    x, y = (system.add(name, Variable(start=1)) for name in "xy")
-    a, b = (system.add(name, Parameter(default=value)) for name, value in (("a", 0.3), ("b", 0.4)))
-    system.equation(Eq(der(x), -x), Eq(der(y), absolute(a * x + b * x - (a + b) * x) - y))
+    x, y, z = (system.add(name, Variable(start=1)) for name in "xyz")
+    a = system.add("a", Parameter(default=0.3))
+    system.equation(Eq(der(x), -x), Eq(der(z), -2 * z))
+    system.equation(Eq(der(y), absolute(a * x + a * z - a * (x + z)) - y))
     run = system.compile().simulate(5)
     assert run.final["y"] == pytest.approx(math.exp(-5), rel=1e-3)
     assert len(looks) < 2 * run.steps
