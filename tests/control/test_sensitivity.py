@@ -131,10 +131,10 @@ def test_a_loop_started_by_name_against_differences(door):
     found = door.simulate_sensitivity(2, outputs, "charge", start=start, times=[2], rtol=1e-8)
 
     def solve(values):
-        run = door.simulate(2, values, start=start, times=[2], rtol=1e-10)
+        run = door.simulate(2, values, start=start, times=[2], rtol=1e-11)
         return [run[output][-1] for output in outputs]
 
-    expected = differences(solve, {"charge": door.parameters["charge"]}, "charge", 1e-3)
+    expected = differences(solve, {"charge": door.parameters["charge"]}, "charge", 3e-3)
     assert found.matrix[-1, :, 0] == pytest.approx(expected, rel=1e-3)
 
 

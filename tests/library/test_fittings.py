@@ -139,7 +139,7 @@ def test_fan_meets_the_resistance_of_an_evaporator():
         assert dp == pytest.approx(150 * (speed**2 - (V_flow * 3600 / 3000) ** 2), rel=2e-3)
         assert point["fan.power"] == pytest.approx(2 * V_flow * dp)
     assert model.steady({"fan.speed": 0})["coil.Q"] < 0.1
-    run = model.simulate(100, {"fan.speed": [(5, 0), (10, 0.5), (90, 0.5), (95, 0)]}, rtol=1e-4)
+    run = model.simulate(100, {"fan.speed": [(5, 0), (10, 0.5), (90, 0.5), (95, 0)]}, rtol=1e-5)
     assert run.at(85)["coil.Q"] == pytest.approx(point["coil.Q"], rel=1e-2)
     assert run.final["fan.V_flow"] < 1e-5
 

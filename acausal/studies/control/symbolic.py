@@ -24,7 +24,7 @@ from acausal.studies.lookups import given_in, refuse_delays, vector_of
 
 MOST_UNKNOWNS = 5_000
 _MOST_SUBSTEPS = 1_000
-_PATH = (0.25, 0.5, 0.75, 1.0)
+_PATH = np.linspace(0, 1, 13)[1:].tolist()
 _NEWTON = {"abstol": 1e-12, "abstolStep": 1e-10, "max_iter": 60, "error_on_fail": True}
 
 
@@ -131,7 +131,9 @@ class CasadiModel:
     def steady(self) -> casadi.Function:
         """u -> (x, z, y), by Newton's method along a straight path from the point."""
         residual = self.steady_residual(self._x, self._z, self._u)
-        solve, u = self._solver(residual, self._u), casadi.MX.sym("u", len(self.inputs))
+        # CasADi's line search judges by the residuals, and stalls where a new branch sets in.
+        solve = self._solver(residual, self._u, line_search=False)
+        u = casadi.MX.sym("u", len(self.inputs))
         x, z = casadi.DM(self.x0), casadi.DM(self.z0)
         for share in _PATH:
             x, z = solve(x, z, self.u0 + share * (u - self.u0))
@@ -168,13 +170,13 @@ class CasadiModel:
             "step", [start, guess, u], results, ["x", "z", "u"], ["x_next", "z_next", "y"]
         )
 
-    def _solver(self, residuals: Any, known: Any) -> Any:
+    def _solver(self, residuals: Any, known: Any, **options: Any) -> Any:
         """A call (x, z, known) -> (x, z), which iterates on scaled unknowns."""
         scale, count = casadi.DM(np.append(self.x_scale, self.z_scale)), len(self.states)
         scaled = casadi.SX.sym("w", scale.numel())
         residuals = casadi.substitute(residuals, casadi.vertcat(self._x, self._z), scaled * scale)
         root = casadi.rootfinder(
-            "root", "newton", {"x": scaled, "p": known, "g": residuals}, _NEWTON
+            "root", "newton", {"x": scaled, "p": known, "g": residuals}, _NEWTON | options
         )
 
         def solve(x: Any, z: Any, given: Any) -> Any:
