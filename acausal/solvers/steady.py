@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,7 +34,7 @@ from acausal.solvers.simulation import Simulation
 MOST_PSEUDO_STEPS = 400
 _ROUGH = 1e-3
 _MOST_PATH_STEPS = 12
-_MOST_STAGES = 40
+_MOST_STAGES = 120
 _MOST_SETTINGS = 10
 _LONGEST_STEP = 1e10
 # In unknowns.
@@ -41,6 +42,19 @@ _FINE_MESH, _FINEST_MESH = 300, 3000
 _TRACE = 1e-4
 # A march is given up when its clock has not doubled in this many steps.
 _PATIENCE = 100
+
+
+class _Pace(NamedTuple):
+    """The factors by which the assistance may shrink in a stage, and where it drops to none."""
+
+    least_shrink: float
+    most_shrink: float
+    last_level: float
+    tolerance: float
+
+
+# Gently, a parallel branch with little flow keeps its solution.
+_BRISK, _GENTLE = _Pace(0.05, 0.7, 3e-3, _ROUGH), _Pace(0.6, 0.97, _TRACE, 1e-6)
 
 
 class _Stuck(Exception):
@@ -237,6 +251,7 @@ class Steady:
         yield lambda: self._march(rest, 1e-2, 4.0)
         if assisted:
             yield lambda: self._wean(rest, 30.0, 1e-2)
+            yield lambda: self._wean(rest, 1.0, 1.0, _GENTLE)
             yield lambda: self._wean(rest, _TRACE, 1.0)
         self.values[: self.size] = rest
         with contextlib.suppress(SolverError):
@@ -244,23 +259,23 @@ class Steady:
             rest = self.values[: self.size].copy()
         yield lambda: self._march(rest, 1e-4, 2.0)
 
-    def _wean(self, rest: np.ndarray, level: float, step: float) -> None:
+    def _wean(self, rest: np.ndarray, level: float, step: float, pace: _Pace = _BRISK) -> None:
         """Settle the model that `homotopy` simplifies, then take its assistance away by stages."""
         values = self.values
         values[self._assistance] = level
         self._march(rest, step, 4.0)
-        shrink = 0.3
+        shrink = max(0.3, pace.least_shrink)
         for _ in range(_MOST_STAGES):
             near = values[: self.size].copy()
-            values[self._assistance] = goal = level * shrink if level * shrink > 3e-3 else 0.0
-            if self._balance(near, _ROUGH if goal else TOLERANCE) is None:
-                if shrink < 0.7 and goal:
+            values[self._assistance] = goal = level * shrink * (level * shrink > pace.last_level)
+            if self._balance(near, pace.tolerance if goal else TOLERANCE) is None:
+                if shrink < pace.most_shrink and goal:
                     values[: self.size], shrink = near, shrink**0.5
                     continue
                 # A trace of assistance may still damp the way.
                 values[self._assistance] = goal = goal or _TRACE * (level > _TRACE)
                 self._march(near, 10.0, 4.0)
-            level, shrink = goal, max(0.05, shrink**1.5)
+            level, shrink = goal, max(pace.least_shrink, shrink**1.5)
             if not level:
                 return
         values[self._assistance] = 0.0

@@ -4,6 +4,7 @@ import pytest
 from random_loops import draw, solve, start_up
 
 from acausal import SolverError
+from acausal.solvers import steady
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -26,3 +27,11 @@ def test_a_loop_that_overheats_is_told_of_its_dry_wall():
     starved = loop._replace(values=loop.values | {"fill": 0.02, "incline": 1})
     with pytest.raises(SolverError, match=r"range.*The cause may be at branch\d: dry-out"):
         solve(starved)
+
+
+def test_a_branch_with_little_flow_is_found_in_gentle_stages(monkeypatch):
+    def gently(solver, rest, transient):
+        yield lambda: solver._wean(rest, 1.0, 1.0, steady._GENTLE)
+
+    monkeypatch.setattr(steady.Steady, "_routes", gently)
+    assert solve(draw(27))["Q_out"] == pytest.approx(draw(27).load)
