@@ -5,6 +5,7 @@ import pytest
 from backplane_grid import GRID, solve
 
 from acausal import Air, ModelError
+from acausal.solvers.problem import Equations
 from acausal_library.rigs.backplane import FULL_CHARGE, backplane
 from acausal_library.validation.backplane import figures
 
@@ -100,7 +101,7 @@ def test_a_wet_door_closes_its_water_and_energy_balances(model):
     assert point["Q_sensible"] + point["Q_latent"] == pytest.approx(point["Q_water"], rel=1e-6)
     assert point["Q_latent"] == pytest.approx(2.44e6 * point["condensate"], rel=0.01)
     dry = model.steady({"humidity": 0.2})
-    assert dry["condensate"] == dry["Q_latent"] == 0
+    assert (dry["condensate"], dry["Q_latent"]) == pytest.approx((0, 0), abs=1e-15)
     assert point["Q_sensible"] < dry["Q_air"] < point["Q_air"]
 
 
@@ -145,3 +146,10 @@ def test_low_pressure_water_starts_up_through_flashing_and_collapse():
     run = backplane("Water", cells=8).compile().simulate(20, {"charge": 1.4})
     np.testing.assert_allclose(run["inventory"], 1.4, rtol=1e-8)
     assert run["downcomer.cell[:].p"].max() < 5e4
+
+
+def test_a_warm_solve_crosses_the_dew_point_in_a_few_iterations(model, monkeypatch):
+    dry, made, factor = model.steady(), [], Equations.factor
+    monkeypatch.setattr(Equations, "factor", lambda *given: made.append(1) or factor(*given))
+    assert model.steady({"T_air": "36 degC"}, start=dry)["Q_latent"] > 50 > dry["Q_latent"]
+    assert len(made) <= 4

@@ -32,9 +32,9 @@ class FinnedCoil(FluidSystem):
     T_air_out = Variable("K", doc="mean outlet air")
     W_air_out = Variable("1", nominal=0.01, doc="humidity ratio of the mean outlet air")
     Q_sensible = Variable("W", doc="heat that the air gives by cooling")
-    Q_latent = Variable("W", doc="heat that the air gives by drying")
-    condensate = Variable("kg/s", doc="water that drains off")
-    Q_condensate = Variable("W", doc="the enthalpy that it carries, from 0 °C")
+    Q_latent = Variable("W", nominal=1e4, doc="heat that the air gives by drying")
+    condensate = Variable("kg/s", nominal=1e-2, doc="water that drains off")
+    Q_condensate = Variable("W", nominal=1e4, doc="the enthalpy that it carries, from 0 °C")
 
     def __init__(self, **values: Any) -> None:
         given = [name for name in ("T_air", "V_air", "humidity") if name in values]

@@ -120,9 +120,10 @@ class AirStrip(Component):
     T_surface = Variable("K", doc="mean of fins and tubes")
     Q = Variable("W", doc="heat that the wall takes")
     Q_sensible = Variable("W")
-    Q_latent = Variable("W")
-    condensate = Variable("kg/s")
-    Q_condensate = Variable("W", doc="the enthalpy that it carries, from 0 °C")
+    # These rise from exactly zero, which against a small nominal would hold Newton's steps back.
+    Q_latent = Variable("W", nominal=1e3)
+    condensate = Variable("kg/s", nominal=1e-3)
+    Q_condensate = Variable("W", nominal=1e3, doc="the enthalpy that it carries, from 0 °C")
 
     def equations(self) -> Iterator[Statement]:
         air, T_in, W_in, contact = self.air, self.T_in, self.W_in, self.contact
