@@ -108,8 +108,9 @@ def test_resistance_holds_at_a_tenth_of_the_tolerance(model):
     assert tight.speed > 0.2 and tight.resistance == pytest.approx(usual.resistance, rel=0.05)
 
 
-def test_few_level_turns_stall(model, run):
-    level = pulsation(model.simulate(200, HALF | {"tilt": 0}))
+def test_few_level_turns_stall(run):
+    # With four turns, chance decides when it stalls.
+    level = pulsation(php_slug(turns=2).compile().simulate(200, HALF | {"tilt": 0, "load": 10}))
     assert level.stalled and level.resistance > 5 * pulsation(run).resistance
 
 
