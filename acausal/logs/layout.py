@@ -103,7 +103,7 @@ def _has_date_in_corner(rows: list[Row], index: int) -> bool:
     words = [i for i, cell in enumerate(rest, 1) if cell != ""]
     if not words or not all(is_text(rest[i - 1]) for i in words) or not is_moment(first):
         return False
-    below = next(filter(_has_values, rows[index + 1 : index + 4]), Row(0, []))
+    below = next(filter(_has_values, rows[index + 1 : index + 4]), _NO_ROW)
     is_headed = index > 0 and _coverage(rows[index - 1], set(words)) == len(words)
     is_headed &= not _names_time_or_unit(rows[index])
     return not is_headed and 2 * sum(is_value(_at(below, i)) for i in words) >= len(words)

@@ -54,7 +54,7 @@ def test_the_dc_gain_of_a_closed_loop_is_its_steady_sensitivity(door, door_point
         states = [mpmath.lu_solve(A, B.column(k)) for k in range(B.cols)]
         gain = [list(D.column(k) - C * state) for k, state in enumerate(states)]
     assert pytest.approx(expected, rel=1e-8) == np.array(gain, dtype=float).T
-    assert control.dcgain(scaled) == pytest.approx(expected, rel=1e-6)
+    assert control.dcgain(scaled) == pytest.approx(expected, rel=1e-7)
     with pytest.raises(ModelError, match="charge of a closed loop"):
         door.linearize(door_point, "charge", "Q_air")
 
